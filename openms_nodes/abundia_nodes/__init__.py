@@ -1,0 +1,1 @@
+"""The adapters that make Abundia's commands TOPP tools. Nothing here is public Python API."""

@@ -1,0 +1,79 @@
+"""Reading a command line as TOPP tools do: `-name value`, lists by spaces, bare flags."""
+
+import difflib
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from abundia.errors import MissingOptionError, OptionError
+from abundia.options.declaration import Option, Value
+from abundia_nodes.declaration import Arguments, Node, Port
+
+_NAME = re.compile(r"--?([A-Za-z][\w:-]*)(?:=(.*))?", re.DOTALL)
+
+
+def split_words(words: Sequence[str]) -> dict[str, list[str]]:
+    """The words that follow each option's name."""
+    given: dict[str, list[str]] = {}
+    values = None
+    for word in words:
+        if match := _NAME.fullmatch(word):
+            values = given.setdefault(match[1].replace("-", "_"), [])
+            values += [] if match[2] is None else [match[2]]
+        elif values is None:
+            raise OptionError(f"'{word}' follows no option. Put its name first, as in -in {word}.")
+        else:
+            values.append(word)
+    return given
+
+
+def resolve(node: Node, given: Mapping[str, list[str]]) -> Arguments:
+    """Every port and option with its typed and checked value, or its default."""
+    ports, options = {port.name: port for port in node.inputs + node.outputs}, node.options()
+    for name in given:
+        if name not in ports and name not in options:
+            close = difflib.get_close_matches(name, [*ports, *options], n=1)
+            hint = f"Did you mean -{close[0]}?" if close else "See --helphelp."
+            raise OptionError(f"-{name} is not an option of '{node.command}'. {hint}")
+    values: dict[str, Any] = {name: _files(port, given.get(name)) for name, port in ports.items()}
+    for name, declared in options.items():
+        values[name] = _value(name, declared, given[name]) if name in given else declared.default
+        declared.check(name, values[name])
+    for port in ports.values():
+        if port.required and not values[port.name]:
+            raise MissingOptionError(f"-{port.name} is required. {port.description}")
+    if node.outputs and not any(values[port.name] for port in node.outputs):
+        names = ", ".join(f"-{port.name}" for port in node.outputs)
+        raise MissingOptionError(f"No output was named. Give at least one of {names}.")
+    return Arguments(node, values)
+
+
+def _files(port: Port, words: list[str] | None) -> list[Path] | Path | None:
+    if words == [] and not port.many:
+        raise OptionError(f"-{port.name} has no value. Give a file name after it.")
+    paths = [Path(word) for word in words or [] if word]
+    if port.many:
+        return paths
+    if len(paths) > 1:
+        raise OptionError(f"-{port.name} takes one file, and was given {len(paths)}.")
+    return paths[0] if paths else None
+
+
+def _value(name: str, declared: Option, words: list[str]) -> Value:
+    kind = type(declared.default)
+    if kind is tuple:
+        return tuple(words)
+    if kind is bool:
+        if [word.lower() for word in words] not in ([], ["true"], ["false"]):
+            raise OptionError(f"-{name} is a flag. Give it without a value.")
+        return not words or words[0].lower() == "true"
+    if len(words) != 1:
+        raise OptionError(f"-{name} takes one value, and was given {len(words)}.")
+    if kind is str:
+        return words[0].lower() if declared.choices else words[0]
+    try:
+        return int(words[0]) if kind is int else float(words[0])
+    except ValueError:
+        expected = "a whole number" if kind is int else "a number"
+        raise OptionError(f"-{name} is '{words[0]}'; give {expected}.") from None

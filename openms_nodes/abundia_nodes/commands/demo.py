@@ -1,0 +1,36 @@
+"""`abundia demo`."""
+
+from pathlib import Path
+
+from abundia.options.declaration import Option
+from abundia.options.execution import ExecutionOptions
+from abundia_nodes.declaration import Arguments, Node, Writers
+
+
+def _action(arguments: Arguments) -> Writers:
+    from abundia.pipeline.demo import demo
+
+    folder = Path(arguments["out_dir"])
+    print(f"Writing a simulated experiment to {folder}, and analysing it.", flush=True)
+    _, recovery = demo(folder, arguments["seed"], arguments.stage(ExecutionOptions))
+    print(
+        "\nThe data are simulated, so the truth is known:\n"
+        f"  Proteins found          {recovery.found} of {recovery.present} present, "
+        f"and {recovery.false} false\n"
+        f"  Levels across proteins  r = {recovery.level_r:.2f} (log abundance against the truth)\n"
+        f"  Fold changes            median error {recovery.change_error:.2f} log2\n"
+        f"\nThe results are in {folder / 'result.mzTab'}"
+    )
+    return {}
+
+
+NODE = Node(
+    command="demo",
+    executable=None,
+    summary="Simulates a small experiment, analyses it, and compares the result with the truth.",
+    action=_action,
+    own={
+        "out_dir": Option("abundia_demo", "Folder for the simulated files and the results."),
+        "seed": Option(1, "Seed of the simulation.", minimum=0),
+    },
+)

@@ -1,0 +1,25 @@
+"""The ports that several nodes share."""
+
+from abundia_nodes.declaration import Port
+
+TABLE = ("tsv", "csv", "txt", "gz")
+SEARCH_RESULTS = ("idXML", "pepXML", "xml", *TABLE)
+
+
+def search_results(name: str) -> Port:
+    description = "Search results: idXML, pepXML or PSM tables."
+    return Port(name, description, SEARCH_RESULTS, required=True, many=True)
+
+
+SPECTRA = Port(
+    "in",
+    "Spectra. Without them, ions get spectral counts only.",
+    ("mzML", "mzXML", "gz"),
+    many=True,
+)
+ION_TABLES = Port("in", "Ion tables.", TABLE, required=True, many=True)
+GROUPS = Port("groups", "Protein groups from 'infer'; the accepted ones are used.", TABLE)
+FASTA = Port("fasta", "The protein database that was searched.", ("fasta", "fa", "faa", "gz"))
+DESIGN = Port("design", "Experimental design. Without one, each run is its own sample.", TABLE)
+MZTAB = Port("out", "The results as mzTab 1.0.0.", ("mzTab",))
+PROTEINS = Port("out_proteins", "Table of protein groups.", ("tsv",))

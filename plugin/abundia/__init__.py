@@ -1,0 +1,59 @@
+"""Protein inference and label-free quantification.
+
+The names in `__all__` are the public API. They load on first use, so that importing the package
+(and with it every node's help) stays instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from abundia.errors import AbundiaError
+from abundia.options.confidence import ConfidenceOptions
+from abundia.options.execution import ExecutionOptions
+from abundia.options.extraction import ExtractionOptions
+from abundia.options.inference import InferenceOptions
+from abundia.options.quantification import QuantificationOptions
+from abundia.version import __version__
+
+if TYPE_CHECKING:
+    from abundia.data.analysis import Analysis
+    from abundia.pipeline.convert import convert
+    from abundia.pipeline.extract import extract
+    from abundia.pipeline.infer import infer
+    from abundia.pipeline.outputs import write_mztab, write_table
+    from abundia.pipeline.quantify import quantify
+    from abundia.pipeline.run import run
+
+__all__ = [
+    "AbundiaError",
+    "Analysis",
+    "ConfidenceOptions",
+    "ExecutionOptions",
+    "ExtractionOptions",
+    "InferenceOptions",
+    "QuantificationOptions",
+    "__version__",
+    "convert",
+    "extract",
+    "infer",
+    "quantify",
+    "run",
+    "write_mztab",
+    "write_table",
+]
+
+_HOMES = {
+    "Analysis": "data.analysis",
+    "write_mztab": "pipeline.outputs",
+    "write_table": "pipeline.outputs",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'abundia' has no attribute '{name}'")
+    return getattr(import_module(f"abundia.{_HOMES.get(name, f'pipeline.{name}')}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

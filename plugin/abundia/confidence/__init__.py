@@ -1,0 +1,1 @@
+"""Decoys, probabilities and q-values of peptide-spectrum matches."""

@@ -1,0 +1,88 @@
+"""Probabilities from search scores (higher is better), with decoys or without."""
+
+import numpy as np
+
+from abundia.data.arrays import Flags, Floats
+
+MIN_MIXTURE_PSMS = 100
+_KNOT_QUANTILES = (0.1, 0.3, 0.5, 0.7, 0.85, 0.95)
+
+
+def probabilities_from_decoys(score: Floats, decoy: Flags) -> Floats:
+    """1 - PEP, where the PEP at a score is the local ratio of decoys to targets.
+
+    The log of that ratio is fitted by logistic regression, as a piecewise linear function that
+    never rises. Past the best decoy it goes on falling, so better hits keep their order.
+    """
+    from scipy.optimize import minimize
+    from scipy.special import expit
+
+    values, index, totals = np.unique(score, return_inverse=True, return_counts=True)
+    decoys = np.bincount(index, decoy)
+    spread = max(float(np.std(score[decoy])), 0.1 * float(np.std(score)), 1e-12)
+    knots = np.unique(np.quantile(score[decoy], _KNOT_QUANTILES))
+    edges = np.r_[-np.inf, knots, np.inf]
+    ramps = (np.clip(values[:, None], edges[:-1], edges[1:]) - np.r_[knots[0], knots]) / spread
+    bend = np.diff(np.eye(len(edges) - 1), axis=0)
+    penalty = bend.T @ bend + 0.01 * np.eye(len(edges) - 1)
+
+    def loss(theta: Floats) -> tuple[float, Floats]:
+        slopes = theta[1:]
+        logit = theta[0] - ramps @ slopes
+        residual = totals * expit(logit) - decoys
+        value = totals @ np.logaddexp(0, logit) - decoys @ logit + slopes @ penalty @ slopes
+        return float(value), np.r_[residual.sum(), 2 * penalty @ slopes - residual @ ramps]
+
+    bounds = [(None, None)] + [(0, None)] * ramps.shape[1]
+    theta = minimize(loss, np.zeros(len(bounds)), jac=True, method="L-BFGS-B", bounds=bounds).x
+    return np.abs(np.expm1(np.minimum(theta[0] - ramps @ theta[1:], 0)))[index]
+
+
+def probabilities_from_mixture(score: Floats) -> Floats | None:
+    """Posteriors of a mixture of wrong (Gumbel) and correct (normal) hits, fitted by EM.
+
+    None if there are too few scores, or if two components fit no better than one does by BIC.
+    """
+    from scipy.special import expit
+
+    if len(score) < MIN_MIXTURE_PSMS or np.ptp(score) == 0:
+        return None
+    order = np.argsort(score, kind="stable")
+    values, floor = score[order], 0.02 * float(np.std(score))
+    correct = (np.arange(len(values)) >= 0.7 * len(values)).astype(float)
+    for _ in range(500):
+        share = float(np.clip(correct.mean(), 1e-6, 1 - 1e-6))
+        wrong_density = np.log1p(-share) + _gumbel(values, 1 - correct, floor)
+        right_density = np.log(share) + _normal(values, correct, floor)
+        previous, correct = correct, expit(right_density - wrong_density)
+        if np.abs(correct - previous).max() < 1e-6:
+            break
+    everything = np.ones(len(values))
+    single = max(fit(values, everything, floor).sum() for fit in (_gumbel, _normal))
+    gain = np.logaddexp(wrong_density, right_density).sum() - single
+    upper, lower = (np.average(values, weights=w + 1e-12) for w in (correct, 1 - correct))
+    if gain < 1.5 * np.log(len(values)) or upper <= lower:
+        return None
+    # In either tail the heavier density wins whatever the score says, so the ends are levelled.
+    middle = int(np.searchsorted(values, lower))
+    correct[: middle + 1] = np.minimum.accumulate(correct[middle::-1])[::-1]
+    correct[middle:] = np.maximum.accumulate(correct[middle:])
+    return correct[np.searchsorted(values, score)]
+
+
+def _moments(values: Floats, weights: Floats, floor: float) -> tuple[float, float]:
+    mean = np.average(values, weights=weights + 1e-12)
+    deviation = np.sqrt(np.average((values - mean) ** 2, weights=weights + 1e-12))
+    return float(mean), max(float(deviation), floor)
+
+
+def _normal(values: Floats, weights: Floats, floor: float) -> Floats:
+    mean, deviation = _moments(values, weights, floor)
+    return -0.5 * ((values - mean) / deviation) ** 2 - np.log(deviation * np.sqrt(2 * np.pi))
+
+
+def _gumbel(values: Floats, weights: Floats, floor: float) -> Floats:
+    mean, deviation = _moments(values, weights, floor)
+    scale = deviation * np.sqrt(6) / np.pi
+    z = np.maximum((values - mean) / scale + np.euler_gamma, -3)  # one outlier must not decide
+    return -z - np.exp(-z) - np.log(scale)

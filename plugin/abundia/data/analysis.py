@@ -1,0 +1,49 @@
+"""Everything that a job found, as the writers need it."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from abundia.data.database import Database
+from abundia.data.fits import ExampleFit
+from abundia.data.journal import Note
+from abundia.data.quantities import Quantities
+from abundia.data.search import SearchSettings
+from abundia.options.declaration import Options
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """Where the results came from. `locations` gives each run's spectra file, where known."""
+
+    searches: tuple[SearchSettings, ...] = ()
+    locations: dict[str, str] = field(default_factory=dict)
+    database: Database | None = None
+    options: tuple[Options, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Details:
+    """Intermediate results for the writers; not part of the public API.
+
+    `groups` is the unfiltered table from inference. The rows of `quantities.abundance` are those
+    of the analysis's `proteins`.
+    """
+
+    provenance: Provenance
+    groups: pd.DataFrame | None = None
+    quantities: Quantities | None = None
+    fits: tuple[ExampleFit, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """The tables that a command made, with the columns of its files; None where it made none."""
+
+    proteins: pd.DataFrame
+    psms: pd.DataFrame | None = None
+    ions: pd.DataFrame | None = None
+    design: pd.DataFrame | None = None
+    comparison: pd.DataFrame | None = None
+    details: Details = field(repr=False)

@@ -1,0 +1,77 @@
+"""The experimental design: which runs make which sample, in which condition."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from abundia.data.journal import Journal, listed
+from abundia.data.runs import run_key
+from abundia.data.tables import Column, Schema, conform
+from abundia.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
+
+DESIGN = Schema(
+    "design",
+    (
+        Column("run", "text", required=True, filled=True),
+        Column("sample", "text", required=True, filled=True),
+        Column("condition", "text", required=True, filled=True),
+        Column("fraction", "text"),
+        Column("batch", "text"),
+    ),
+)
+
+
+def conform_design(table: pd.DataFrame, source: str) -> pd.DataFrame:
+    """A design with all five columns as text, one row per run, sorted by sample.
+
+    Runs of one sample are fractions where `fraction` differs, else technical replicates.
+    """
+    design = conform(table, DESIGN, source)
+    if design.empty:
+        raise InputEmptyError(f"{source}: the design lists no run. Add one row per run.")
+    absent = {name: "" for name in ("fraction", "batch") if name not in design}
+    design = design.assign(**absent)[[column.name for column in DESIGN.columns]]
+    repeated = design["run"].map(run_key).duplicated()
+    if repeated.any():
+        row = int(repeated.argmax())
+        raise InputCorruptError(
+            f"{source}: the run '{design['run'][row]}' is listed again in data row {row + 1}. "
+            "List each run once."
+        )
+    conditions = design.groupby("sample")["condition"].unique()
+    for sample, names in conditions[conditions.map(len) > 1].items():
+        raise InputCorruptError(
+            f"{source}: the sample '{sample}' is in the conditions {listed(names)}. "
+            "Give each sample one condition, and different samples different names."
+        )
+    return design.sort_values(["sample", "fraction", "run"], ignore_index=True)
+
+
+def default_design(runs: Sequence[str]) -> pd.DataFrame:
+    """Each run as its own sample and condition."""
+    names = sorted(runs)
+    columns = {"run": names, "sample": names, "condition": names, "fraction": "", "batch": ""}
+    return pd.DataFrame(columns)
+
+
+def match_design(
+    design: pd.DataFrame, runs: Sequence[str], source: str, journal: Journal
+) -> pd.DataFrame:
+    """The design with its runs spelled as in the data. Runs without data stay, with a warning."""
+    keys = design["run"].map(run_key)
+    spelled = {run_key(run): run for run in runs}
+    if unknown := sorted(set(runs) - {spelled.get(key) for key in keys}):
+        raise IncompatibleInputError(
+            f"{source}: the design has no row for the run {listed(unknown)}; it lists "
+            f"{listed(design['run'])}. Add the run, or give the design of this experiment."
+        )
+    matched = keys.map(spelled)
+    if matched.hasnans:
+        journal.warn(f"{source}: no data for the run {listed(design['run'][matched.isna()])}.")
+    design = design.assign(run=matched.fillna(design["run"]))
+    return design.sort_values(["sample", "fraction", "run"], ignore_index=True)
+
+
+def samples_of(design: pd.DataFrame) -> pd.DataFrame:
+    """The `condition` and `batch` of each sample, indexed by sample in sorted order."""
+    return design.groupby("sample")[["condition", "batch"]].first()

@@ -1,0 +1,48 @@
+"""The record of what a job read and decided, for standard error and for the report."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+Item = TypeVar("Item")
+_LOGGER = logging.getLogger("abundia")
+
+
+@dataclass(frozen=True)
+class Note:
+    """One sentence of the summary."""
+
+    text: str
+    warning: bool = False
+
+
+@dataclass
+class Journal:
+    """Collects notes, and passes each on to the `abundia` logger."""
+
+    progress: bool = False
+    notes: list[Note] = field(default_factory=list)
+
+    def info(self, text: str) -> None:
+        self.notes.append(Note(text))
+        _LOGGER.info("%s", text)
+
+    def warn(self, text: str) -> None:
+        self.notes.append(Note(text, warning=True))
+        _LOGGER.warning("%s", text)
+
+    def track(self, items: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
+        """Iterate over `items`, with a progress bar if standard error is a terminal."""
+        if not self.progress:
+            return items
+        from tqdm import tqdm
+
+        return tqdm(items, desc=label, total=total, disable=None, leave=False, delay=1)
+
+
+def listed(names: Iterable[object], most: int = 5) -> str:
+    """The first few names, for a message."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest

@@ -1,0 +1,87 @@
+"""Modifications by name and by mass. The mass shift, in daltons, is the truth."""
+
+from dataclasses import dataclass
+from functools import cache
+
+# Search engines round masses to three or four decimals.
+_TOLERANCE = 0.002
+N_TERM, C_TERM = "N-term", "C-term"
+
+
+@dataclass(frozen=True)
+class Unimod:
+    """A Unimod record with its monoisotopic mass shift."""
+
+    record: int
+    name: str
+    mass: float
+
+
+# Where records share a mass (oxidation and Ala->Ser, say), these are the ones that are meant.
+_COMMON = (
+    Unimod(1, "Acetyl", 42.010565),
+    Unimod(4, "Carbamidomethyl", 57.021464),
+    Unimod(5, "Carbamyl", 43.005814),
+    Unimod(7, "Deamidated", 0.984016),
+    Unimod(21, "Phospho", 79.966331),
+    Unimod(27, "Glu->pyro-Glu", -18.010565),
+    Unimod(28, "Gln->pyro-Glu", -17.026549),
+    Unimod(34, "Methyl", 14.015650),
+    Unimod(35, "Oxidation", 15.994915),
+    Unimod(36, "Dimethyl", 28.031300),
+    Unimod(39, "Methylthio", 45.987721),
+    Unimod(121, "GG", 114.042927),
+)
+_BY_NAME = {key: m for m in _COMMON for key in (m.name.lower(), f"unimod:{m.record}")}
+# Losses of water and ammonia have other records away from these residues.
+_ONLY_ON = {27: ("E", N_TERM), 28: ("Q", N_TERM)}
+
+
+def snap_mass(mass: float) -> float:
+    """The exact mass of the common modification that `mass` was rounded from, else `mass`."""
+    return next((m.mass for m in _COMMON if abs(m.mass - mass) <= _TOLERANCE), mass)
+
+
+@cache
+def mass_of(name: str) -> float:
+    """The mass shift of `Oxidation` or `UNIMOD:35`. Raises ValueError for an unknown name."""
+    if known := _BY_NAME.get(name.lower()):
+        return known.mass
+    if name.lower().startswith("unimod:"):
+        name = "UniMod:" + name[7:]
+    if (mass := _masses_by_name().get(name)) is None:
+        raise ValueError(f"the modification '{name}' is not in Unimod")
+    return mass
+
+
+@cache
+def unimod_of(mass: float, site: str) -> Unimod | None:
+    """The record for a mass shift on a residue, `N_TERM` or `C_TERM`, if there is one."""
+    for known in _COMMON:
+        if abs(known.mass - mass) <= _TOLERANCE and site in _ONLY_ON.get(known.record, (site,)):
+            return known
+    close = [m for m, at in _records() if at == site and abs(m.mass - mass) <= _TOLERANCE / 4]
+    return min(close, key=lambda m: m.record, default=None)
+
+
+@cache
+def _masses_by_name() -> dict[str, float]:
+    return {key: m.mass for m, _ in _records() for key in (m.name, f"UniMod:{m.record}")}
+
+
+@cache
+def _records() -> list[tuple[Unimod, str]]:
+    """Every record and site in OpenMS's copy of Unimod."""
+    import pyopenms
+
+    database = pyopenms.ModificationsDB()
+    records = []
+    for index in range(database.getNumberOfModifications()):
+        entry = database.getModification(index)
+        if entry.getUniModRecordId() > 0:
+            site = entry.getOrigin()
+            if site == "X":
+                site = C_TERM if C_TERM in entry.getFullId() else N_TERM
+            record = Unimod(entry.getUniModRecordId(), entry.getId(), entry.getDiffMonoMass())
+            records.append((record, site))
+    return records

@@ -1,0 +1,95 @@
+"""Peptide sequences in ProForma: parsing, writing and masses (monoisotopic, in daltons)."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from abundia.data.arrays import Floats, Integers
+from abundia.data.modifications import C_TERM, N_TERM, mass_of, snap_mass
+
+AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
+PROTON = 1.007276467
+WATER = 18.010564684
+ISOTOPE_SPACING = 1.003354838
+# Kept here because importing pyteomics.mass takes half a second; a test compares the two.
+RESIDUE_MASS = {
+    "A": 71.037113785, "C": 103.009184785, "D": 115.026943024, "E": 129.042593088,
+    "F": 147.068413913, "G": 57.021463721, "H": 137.058911858, "I": 113.084063977,
+    "J": 113.084063977, "K": 128.094963014, "L": 113.084063977, "M": 131.040484913,
+    "N": 114.042927441, "O": 237.147726863, "P": 97.052763849, "Q": 128.058577505,
+    "R": 156.101111024, "S": 87.032028404, "T": 101.047678468, "U": 150.953635085,
+    "V": 99.068413913, "W": 186.079312950, "Y": 163.063328533,
+}  # fmt: skip
+
+_TAG = r"\[[^\[\]]+\]"
+_PROFORMA = re.compile(rf"(?:((?:{_TAG})+)-)?((?:[A-Z](?:{_TAG})*)+)(?:-((?:{_TAG})+))?")
+_RESIDUE = re.compile(rf"([A-Z])((?:{_TAG})*)")
+_DECORATION = re.compile(rf"{_TAG}|-")
+
+
+@dataclass(frozen=True)
+class Peptidoform:
+    """Residues and mass shifts. Position 0 is the N-terminus, length + 1 the C-terminus."""
+
+    residues: str
+    shifts: Mapping[int, float]
+
+    @property
+    def mass(self) -> float:
+        """The neutral mass; NaN if a residue is ambiguous (B, X, Z)."""
+        residues = sum(RESIDUE_MASS.get(residue, np.nan) for residue in self.residues)
+        return residues + WATER + sum(self.shifts.values())
+
+    def site(self, position: int) -> str:
+        """The residue at a position, or the name of its terminus."""
+        if position == 0:
+            return N_TERM
+        return self.residues[position - 1] if position <= len(self.residues) else C_TERM
+
+
+def parse_proforma(sequence: str) -> Peptidoform:
+    """Read ProForma whose tags are masses or Unimod names. Raises ValueError for anything else."""
+    match = _PROFORMA.fullmatch(sequence)
+    if not match:
+        raise ValueError("it is not ProForma, such as PEPM[+15.9949]K or [+42.0106]-SEK")
+    if "[" not in sequence:
+        return Peptidoform(sequence, {})
+    residues, tags = zip(*_RESIDUE.findall(match[2]), strict=True)
+    tagged = enumerate((match[1], *tags, match[3]))
+    return Peptidoform("".join(residues), {at: _shift(text) for at, text in tagged if text})
+
+
+@cache
+def _shift(tags: str) -> float:
+    total = 0.0
+    for tag in tags[1:-1].split("]["):
+        total += float(tag) if tag[0] in "+-" else mass_of(tag.removeprefix("U:"))
+    return total
+
+
+def write_proforma(residues: str, shifts: Mapping[int, float]) -> str:
+    """ProForma with masses to four decimals, so that every engine's spelling agrees."""
+    tags = {at: f"[{snap_mass(mass):+.4f}]" for at, mass in shifts.items() if abs(mass) > 0.002}
+    if not tags:
+        return residues
+    body = "".join(residue + tags.get(at, "") for at, residue in enumerate(residues, 1))
+    end = len(residues) + 1
+    return (tags[0] + "-" if 0 in tags else "") + body + ("-" + tags[end] if end in tags else "")
+
+
+def strip_modifications(sequences: Iterable[str]) -> list[str]:
+    """The bare residues of each sequence."""
+    return [_DECORATION.sub("", text) if "[" in text else text for text in sequences]
+
+
+def neutral_masses(sequences: Iterable[str]) -> Floats:
+    """The mass of each ProForma sequence."""
+    return np.array([parse_proforma(text).mass for text in sequences], dtype=float)
+
+
+def mass_to_charge(mass: Floats, charge: Integers) -> Floats:
+    """The m/z of protonated ions; NaN where the charge is unknown (0)."""
+    return mass / np.where(charge > 0, charge, np.nan) + PROTON

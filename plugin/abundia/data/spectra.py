@@ -1,0 +1,28 @@
+"""One run's spectra: the peaks of its MS1 scans, and the headers of all scans."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from abundia.data.arrays import Floats, Integers
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """`headers` has a row per scan, in file order.
+
+    Its columns are `native_id`, `level`, `retention_time` (seconds), `precursor_mz` and
+    `faims_voltage`, with NaN for what the file does not state. The peaks of the i-th MS1 scan
+    are `mz[offsets[i]:offsets[i + 1]]`, in rising order.
+    """
+
+    source: str
+    headers: pd.DataFrame
+    offsets: Integers
+    mz: Floats
+    intensity: Floats
+
+    @property
+    def ms1(self) -> pd.DataFrame:
+        """The headers of the MS1 scans."""
+        return self.headers[self.headers["level"] == 1]

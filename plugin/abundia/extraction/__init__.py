@@ -1,0 +1,1 @@
+"""Spectral counts and ion abundances."""

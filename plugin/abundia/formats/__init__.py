@@ -1,0 +1,1 @@
+"""One module per file format; the only place that opens files."""

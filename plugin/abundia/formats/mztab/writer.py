@@ -1,0 +1,46 @@
+"""Assembling an mzTab file from its sections."""
+
+import csv
+from pathlib import Path
+
+from abundia.data.analysis import Analysis
+from abundia.formats.mztab import cells
+from abundia.formats.mztab.metadata import metadata, study_of
+from abundia.formats.mztab.sections import peptide_section, protein_section, psm_section
+from abundia.formats.outputs import open_output
+
+_HEADERS = {"PRT": "PRH", "PEP": "PEH", "PSM": "PSH"}
+
+
+def write_mztab(analysis: Analysis, path: Path) -> None:
+    """The accepted protein groups, with their ions and PSMs, as a Complete file."""
+    study, groups = study_of(analysis), analysis.proteins.reset_index(drop=True)
+    if "accepted" in groups:
+        groups = groups[groups["accepted"]]
+    if analysis.details.groups is not None:
+        weights = analysis.details.groups.set_index("accession")["split_weight"]
+        groups = groups.assign(split_weight=groups["accession"].map(weights))
+    tables = {
+        "PRT": protein_section(analysis, study, groups),
+        "PEP": peptide_section(analysis, study, groups),
+        "PSM": psm_section(analysis, study, groups),
+    }
+    present = [prefix for prefix, table in tables.items() if len(table) or prefix == "PRT"]
+    with open_output(path) as file:
+        for key, value in metadata(analysis, study, present):
+            file.write(f"MTD\t{key}\t{value}\n")
+        for run, number in study.runs.items():
+            file.write(f"COM\tms_run[{number}] is {cells.text(run)}\n")
+        for prefix in present:
+            table = tables[prefix].set_axis([prefix] * len(tables[prefix]))
+            file.write("\n")
+            table.to_csv(
+                file,
+                sep="\t",
+                na_rep=cells.NULL,
+                float_format="%.10g",
+                index_label=_HEADERS[prefix],
+                quoting=csv.QUOTE_NONE,
+                quotechar=None,
+                lineterminator="\n",
+            )

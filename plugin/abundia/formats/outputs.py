@@ -1,0 +1,90 @@
+"""Writing output files so that they appear whole or not at all, and never replace an input."""
+
+import gzip
+import io
+import os
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+
+from abundia.errors import OptionError, OutputError
+
+PathLike = str | os.PathLike[str]
+
+
+def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
+    """Refuse, before any work, outputs that collide or that cannot be written."""
+    read = {_identity(Path(path)) for path in inputs}
+    written = set()
+    for path in map(Path, outputs):
+        identity = _identity(path)
+        if identity in read:
+            raise OptionError(f"{path}: this output is also an input. Choose another name.")
+        if identity in written:
+            raise OptionError(f"{path}: this is named for two outputs. Give each its own name.")
+        written.add(identity)
+        if path.is_dir():
+            raise OutputError(f"{path}: this is a folder. Give a file name.")
+        if not _is_device(path):
+            with _explained(path):
+                probe = _partial(path.resolve())
+                probe.touch()
+                probe.unlink()
+
+
+def write_outputs(writers: Mapping[Path, Callable[[Path], None]]) -> None:
+    """Have each writer fill a partial file, then move all of them into place."""
+    partials = {path: _partial(path.resolve()) for path in writers if not _is_device(path)}
+    try:
+        for path, write in writers.items():
+            with _explained(path):
+                write(partials.get(path, path))
+        for path, partial in partials.items():
+            with _explained(path):
+                partial.replace(path.resolve())
+    finally:
+        for partial in partials.values():
+            with suppress(OSError):
+                partial.unlink()
+
+
+@contextmanager
+def open_output(path: Path) -> Iterator[TextIO]:
+    """A UTF-8 text file with Unix line ends; gzipped, reproducibly, if its name ends in .gz."""
+    with path.open("wb") as file:
+        packed = path.suffix.lower() == ".gz"
+        stream = gzip.GzipFile("", "wb", 6, file, mtime=0) if packed else file
+        with io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline="") as text:
+            yield text
+
+
+def _partial(path: Path) -> Path:
+    return path.with_name(f".partial-{uuid.uuid4().hex[:12]}{path.suffix}")
+
+
+def _is_device(path: Path) -> bool:
+    """Standard output and pipes are written to directly: renaming would replace them."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def _identity(path: Path) -> object:
+    try:
+        status = path.stat()
+    except OSError:
+        status = None
+    if status and status.st_ino:
+        return status.st_dev, status.st_ino
+    return os.path.normcase(path.resolve())
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(
+            f"{path}: it cannot be written ({error.strerror or error}). Check that its folder "
+            "exists and is writable, and that the disk has room."
+        ) from error

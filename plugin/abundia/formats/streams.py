@@ -1,0 +1,106 @@
+"""Opening input files: gzip by content, bounded decompression, and errors that name the file."""
+
+import gzip
+import io
+import os
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from abundia.errors import (
+    InputCorruptError,
+    InputEmptyError,
+    InputNotFoundError,
+    InputUnreadableError,
+)
+
+PathLike = str | os.PathLike[str]
+HEAD_BYTES = 1 << 18
+# Real files shrink up to about 50-fold; gzip's own ceiling, reached by filler, is 1,032-fold.
+MAX_EXPANSION = 300
+FREE_EXPANSION_BYTES = 1 << 26
+_TAIL_BYTES = 1 << 16
+
+
+class _CountingReader(io.RawIOBase):
+    """Stops a runaway decompression, and remembers how the stream ended."""
+
+    def __init__(self, stream: Any, compressed: IO[bytes], path: PathLike) -> None:
+        self._stream, self._compressed, self._path = stream, compressed, path
+        self._count = 0
+        self.tail = b""
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        chunk = self._stream.read(min(len(buffer), 1 << 22))
+        buffer[: len(chunk)] = chunk
+        self._count += len(chunk)
+        self.tail = (self.tail + chunk[-_TAIL_BYTES:])[-_TAIL_BYTES:]
+        if self._count > FREE_EXPANSION_BYTES + MAX_EXPANSION * self._compressed.tell():
+            raise InputCorruptError(
+                f"{self._path}: it expands more than {MAX_EXPANSION}-fold, which real data do "
+                "not. If you trust it, unpack it and give the unpacked file."
+            )
+        return len(chunk)
+
+
+def check_input(path: PathLike) -> None:
+    """Raise unless `path` is a file with something in it."""
+    file = Path(path)
+    try:
+        if not file.exists():
+            raise InputNotFoundError(f"{path}: no such file. Check the path and its spelling.")
+        if file.is_dir():
+            raise InputUnreadableError(f"{path}: this is a folder. Give the file inside it.")
+        if not file.is_file():
+            raise InputUnreadableError(f"{path}: this is a pipe or device. Save it as a file.")
+        if file.stat().st_size == 0:
+            raise InputEmptyError(f"{path}: the file is empty. Repeat the step that wrote it.")
+    except OSError as error:
+        raise _unreadable(path, error) from error
+
+
+def is_gzipped(path: PathLike) -> bool:
+    with Path(path).open("rb") as file:
+        return file.read(2) == b"\x1f\x8b"
+
+
+@contextmanager
+def open_input(path: PathLike) -> Iterator[io.BufferedReader]:
+    """A file's bytes, unpacked if they are gzipped."""
+    check_input(path)
+    try:
+        with Path(path).open("rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if is_gzipped(path) else file
+            yield io.BufferedReader(_CountingReader(stream, file, path), HEAD_BYTES)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputCorruptError(
+            f"{path}: the gzip file is truncated or damaged ({error}). Copy or download it again."
+        ) from error
+    except OSError as error:
+        raise _unreadable(path, error) from error
+
+
+def last_bytes(stream: io.BufferedReader) -> bytes:
+    """The end of what has been read from a stream that `open_input` gave."""
+    assert isinstance(stream.raw, _CountingReader)
+    return stream.raw.tail
+
+
+def read_head(path: PathLike) -> bytes:
+    """The first bytes of a file, which are enough to tell its format."""
+    with open_input(path) as stream:
+        head = stream.read(HEAD_BYTES)
+    if not head.strip(b" \t\r\n\xef\xbb\xbf"):
+        raise InputEmptyError(f"{path}: the file is empty. Repeat the step that wrote it.")
+    return head
+
+
+def _unreadable(path: PathLike, error: OSError) -> InputUnreadableError:
+    return InputUnreadableError(
+        f"{path}: it cannot be read ({error.strerror or error}). Check its permissions."
+    )

@@ -1,0 +1,69 @@
+"""Reading and writing Abundia's own tab-separated tables."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from abundia.data.journal import Journal
+from abundia.data.tables import Schema, recoded
+from abundia.errors import IncompatibleInputError
+from abundia.formats.delimited import find_layout, read_delimited
+from abundia.formats.outputs import open_output
+from abundia.formats.streams import PathLike
+from abundia.formats.xml import root_name
+
+_KINDS = {"integer": "number", "flag": "category"}
+_FORMULA = re.compile(r"^(?='*[=+\-@])")
+
+
+def read_table(
+    path: PathLike, schema: Schema, journal: Journal, others: bool = False
+) -> pd.DataFrame:
+    """A table's known columns, and with `others` the rest as text; not yet conformed."""
+    if root := root_name(path):
+        raise IncompatibleInputError(
+            f"{path}: this is XML ({root}), where a {schema.name} is needed. "
+            "Check which option the file was given to."
+        )
+    kinds = {column.name: _KINDS.get(column.kind, column.kind) for column in schema.columns}
+    layout = find_layout(path, kinds)
+    usable = set(schema.required) <= set(layout.names)
+    if not usable:
+        # The header alone lets the caller's check say which columns the file has instead.
+        return pd.DataFrame(columns=[name[:40] for name in layout.names if name.isprintable()])
+    return read_delimited(path, layout, kinds, journal, others)
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Flags become 0 and 1, and missing values empty cells.
+
+    Text that a spreadsheet would take for a formula gets a leading apostrophe.
+    """
+    table = table.copy(deep=False)
+    for at, (name, dtype) in enumerate(table.dtypes.items()):
+        cells = table.iloc[:, at]
+        if pd.api.types.is_bool_dtype(dtype):
+            table.isetitem(at, cells.astype("Int8"))
+        elif pd.api.types.is_integer_dtype(dtype) and name in ("charge", "scan"):
+            table.isetitem(at, cells.astype("Int64").mask(cells == 0))
+        elif name == "spectral_count" and dtype.kind == "f" and not (cells % 1 > 0).any():
+            table.isetitem(at, cells.astype("Int64"))
+        elif not pd.api.types.is_numeric_dtype(dtype):
+            if not isinstance(dtype, pd.CategoricalDtype) or cells.hasnans:
+                cells = cells.astype("str").fillna("").astype("category")
+            table.isetitem(at, recoded(cells, lambda texts: map(_guarded, texts)))
+    header = [_guarded(str(name)) for name in table.columns]
+    with open_output(path) as file:
+        table.to_csv(file, sep="\t", index=False, header=header, lineterminator="\n")
+
+
+def _guarded(text: str) -> str:
+    text = text.replace("\r", "\n")  # the csv module leaves a lone carriage return unquoted
+    if not _FORMULA.match(text):
+        return text
+    try:
+        float(text)
+    except ValueError:
+        return "'" + text
+    return text

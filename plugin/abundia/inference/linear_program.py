@@ -1,0 +1,61 @@
+"""The linear program of Huang, Zhu and He (2012), equations 5 to 8, in its reduced form.
+
+Minimising the sum of each protein's largest share t_k is a covering problem in t alone: the t_k
+of a peptide's proteins must sum to at least its abundance b_j.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from abundia.data.arrays import Floats
+
+# Small enough to choose among the optima without leaving them.
+_TIE_BREAK = 1e-4
+
+
+def solve_cover(edges: sparse.csr_array, abundance: Floats) -> Floats:
+    """An optimal t. Among optima, it favours the groups with the most abundance in all."""
+    degree = np.diff(edges.indptr)
+    cover = np.zeros(edges.shape[1])
+    np.maximum.at(cover, edges.indices[edges.indptr[:-1][degree == 1]], abundance[degree == 1])
+    # Unique peptides give lower bounds, which on real data already cover most shared ones.
+    deficit = abundance - edges @ cover
+    rows = np.flatnonzero((degree > 1) & (deficit > 0))
+    if len(rows):
+        cost = 1 + _TIE_BREAK / (1 + np.log1p(abundance @ edges))
+        cover += _solve(_binding(edges[rows], deficit[rows]), cost)
+    return cover
+
+
+def split_by_weight(edges: sparse.csr_array, weight: Floats) -> sparse.csr_array:
+    """Each edge's share of its peptide, in proportion to the groups' weights (equal if all 0)."""
+    degree = np.diff(edges.indptr)
+    total = np.repeat(edges @ weight, degree)
+    equal = 1 / np.repeat(degree, degree)
+    share = np.divide(weight[edges.indices], total, out=equal, where=total > 0)
+    return sparse.csr_array((share, edges.indices, edges.indptr), shape=edges.shape)
+
+
+def _binding(edges: sparse.csr_array, deficit: Floats) -> dict[tuple[int, ...], float]:
+    """Of the peptides with the same groups, only the largest deficit binds."""
+    groups, bounds = edges.indices.tolist(), edges.indptr.tolist()
+    needs: dict[tuple[int, ...], float] = {}
+    for row, need in enumerate(deficit.tolist()):
+        key = tuple(groups[bounds[row] : bounds[row + 1]])
+        needs[key] = max(need, needs.get(key, 0.0))
+    return needs
+
+
+def _solve(needs: dict[tuple[int, ...], float], cost: Floats) -> Floats:
+    import pulp
+
+    problem = pulp.LpProblem("cover", pulp.LpMinimize)
+    groups = sorted({group for key in needs for group in key})
+    extra = {group: problem.add_variable(f"t{group:09d}", lowBound=0) for group in groups}
+    problem += pulp.lpSum(float(cost[group]) * extra[group] for group in groups)
+    for key, need in needs.items():
+        problem += pulp.lpSum(extra[group] for group in key) >= need
+    problem.solve(pulp.HiGHS(msg=False, threads=1))
+    solution = np.zeros(len(cost))
+    solution[groups] = [extra[group].value() for group in groups]
+    return np.maximum(solution, 0)

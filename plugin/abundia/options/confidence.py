@@ -1,0 +1,34 @@
+"""Options that decide how far each peptide-spectrum match is trusted."""
+
+from dataclasses import dataclass
+
+from abundia.options.declaration import Options, option
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConfidenceOptions(Options):
+    """How search results become PSMs with proteins, probabilities and decoy labels."""
+
+    psm_fdr: float = option(
+        0.01, "Largest q-value of an accepted PSM, where there are decoys.", minimum=0, maximum=1
+    )
+    min_psm_probability: float = option(
+        0.9,
+        "Smallest probability of an accepted PSM, where there are no decoys.",
+        minimum=0,
+        maximum=1,
+    )
+    accept_filtered: bool = option(
+        False,
+        "Take search results without probabilities or decoys as already filtered: "
+        "each of their PSMs counts as correct.",
+    )
+    decoy_mark: str = option(
+        "auto",
+        "Text that starts or ends the accessions of decoys. 'auto' finds the usual marks; "
+        "'none' ignores all marks.",
+    )
+    remap: bool = option(
+        False, "Map every peptide to the FASTA, ignoring the proteins in the search results."
+    )
+    il_equivalent: bool = option(False, "Treat I and L alike when mapping peptides to the FASTA.")

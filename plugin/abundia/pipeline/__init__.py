@@ -1,0 +1,1 @@
+"""The stages in order, one module per command; no mathematics."""

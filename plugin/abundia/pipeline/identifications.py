@@ -1,0 +1,171 @@
+"""From search results to one PSM table with proteins, decoy labels and probabilities."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from abundia.confidence.acceptance import accept_psms
+from abundia.confidence.decoys import Decoys, find_decoys, only_decoys
+from abundia.confidence.mapping import map_peptides
+from abundia.confidence.probabilities import assign_probabilities
+from abundia.data.database import Database
+from abundia.data.enzymes import TRYPSIN, Enzyme
+from abundia.data.journal import Journal, listed
+from abundia.data.peptides import strip_modifications
+from abundia.data.search import SearchResult, SearchSettings
+from abundia.data.tables import accessions_in, coded, conform_psms, join_tables, recoded
+from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError
+from abundia.formats.search_results import read_search_result
+from abundia.options.confidence import ConfidenceOptions
+from abundia.pipeline.inputs import Sources, as_list, name_of
+
+
+@dataclass(frozen=True)
+class Identifications:
+    """All PSMs of a job in a fixed order. `files` and `locations` are by run, empty runs too."""
+
+    psms: pd.DataFrame
+    decoys: Decoys
+    searches: tuple[SearchSettings, ...]
+    files: dict[str, str]
+    locations: dict[str, str]
+
+    @property
+    def enzyme(self) -> Enzyme:
+        """The enzyme that most searches name; trypsin where none does."""
+        named = Counter(search.enzyme for search in self.searches if search.enzyme)
+        return min(named, key=lambda enzyme: (-named[enzyme], enzyme.name), default=TRYPSIN)
+
+
+def read_identifications(
+    sources: Sources,
+    database: Database | None,
+    options: ConfidenceOptions,
+    journal: Journal,
+    strict: bool = True,
+) -> Identifications:
+    """Every top hit. Unless `strict`, a PSM may be left without proteins or a probability."""
+    results = _read(sources, journal)
+    results = _with_proteins(results, database, options, strict, journal)
+    decoys = _decoys(results, database, options)
+    for at, result in enumerate(results):
+        flagged = result.psms["decoy"] & (result.psms["proteins"] == "")
+        labels = only_decoys(result.psms["proteins"], decoys) | flagged
+        results[at] = replace(result, psms=result.psms.assign(decoy=labels))
+    count = sum(int(result.psms["decoy"].sum()) for result in results)
+    journal.info(
+        f"Decoys: {count:,} PSMs, by {decoys.recognised_by}." if count else "Decoys: none."
+    )
+    results = assign_probabilities(results, options.accept_filtered, strict, journal)
+    psms = join_tables([result.psms for result in results if len(result.psms)])
+    files: dict[str, str] = {}
+    locations: dict[str, str] = {}
+    for result in results:
+        files |= dict.fromkeys(coded(result.psms["run"])[1] or result.locations, result.source)
+        locations |= result.locations
+    searches = tuple(result.settings for result in results)
+    locations = {run: locations.get(run, "") for run in files}
+    return Identifications(in_fixed_order(psms), decoys, searches, files, locations)
+
+
+def with_acceptance(
+    found: Identifications, options: ConfidenceOptions, journal: Journal
+) -> Identifications:
+    """Each match once, with `q_value` and `accepted`."""
+    psms = found.psms
+    if len(found.searches) > len(found.files):
+        # Two searches of one run report many of the same matches.
+        ranked = psms.sort_values("probability", ascending=False, kind="stable")
+        again = ranked.duplicated(["run", "spectrum", "sequence", "charge"])
+        again = (again & (ranked["spectrum"] != "")).sort_index()
+        if again.any():
+            journal.info(f"{again.sum():,} PSMs repeat another file's and are counted once.")
+            psms = psms[~again].reset_index(drop=True)
+    return replace(found, psms=accept_psms(psms, options, journal))
+
+
+def in_fixed_order(psms: pd.DataFrame) -> pd.DataFrame:
+    """The rows in an order that depends on neither the input's nor the proteins' names."""
+    keys = [psms[name].cat.codes for name in ("run", "sequence")]
+    keys += [psms["charge"], -psms["probability"], psms["retention_time"], psms["mz"]]
+    keys += [pd.factorize(psms["spectrum"], sort=True)[0], psms["proteins"].cat.codes]
+    return psms.iloc[np.lexsort(keys[::-1])].reset_index(drop=True)
+
+
+def _read(sources: Sources, journal: Journal) -> list[SearchResult]:
+    items = as_list(sources)
+    if not items:
+        raise MissingOptionError("No search results were given. Name at least one file.")
+    results = [
+        SearchResult(name_of(item), conform_psms(item, name_of(item)))
+        if isinstance(item, pd.DataFrame)
+        else read_search_result(item, journal)
+        for item in journal.track(items, "Reading search results")
+    ]
+    empty = [result.source for result in results if result.psms.empty]
+    if len(empty) == len(results):
+        raise InputEmptyError(
+            f"{listed(empty)}: there are no identifications. Check the search that wrote the file."
+        )
+    if empty:
+        journal.warn(f"{listed(empty)}: there are no identifications; carrying on without.")
+    count = sum(len(result.psms) for result in results)
+    journal.info(f"Read {count:,} PSMs from {listed((r.source for r in results), 3)}.")
+    return sorted(results, key=lambda result: result.source)
+
+
+def _with_proteins(
+    results: list[SearchResult],
+    database: Database | None,
+    options: ConfidenceOptions,
+    strict: bool,
+    journal: Journal,
+) -> list[SearchResult]:
+    """Take proteins from the FASTA for the PSMs that lack them, or for all if asked to."""
+    wanted = [(result.psms["proteins"] == "") | options.remap for result in results]
+    if database is None and options.remap:
+        raise MissingOptionError("-remap needs the sequences. Add -fasta.")
+    if database is not None and any(rows.any() for rows in wanted):
+        bare = [recoded(result.psms["sequence"], strip_modifications) for result in results]
+        peptides = sorted(
+            {p for b, rows in zip(bare, wanted, strict=True) for p in b[rows].unique()}
+        )
+        cells = map_peptides(peptides, database, options.il_equivalent)
+        journal.info(f"Mapped {sum(map(bool, cells)):,} of {len(cells):,} peptides to the FASTA.")
+        found = dict(zip(peptides, cells, strict=True))
+        results = [_mapped(*parts, found) for parts in zip(results, bare, wanted, strict=True)]
+    for result in results:
+        lacking = int((result.psms["proteins"] == "").sum())
+        if strict and lacking and lacking == len(result.psms):
+            raise IncompatibleInputError(
+                f"{result.source}: none of its peptides has a protein. "
+                "Give the database that was searched with -fasta."
+            )
+        if lacking:
+            journal.warn(f"{result.source}: {lacking:,} PSMs have no protein; -fasta maps them.")
+    return results
+
+
+def _mapped(
+    result: SearchResult, peptides: pd.Series, rows: pd.Series, found: dict[str, str]
+) -> SearchResult:
+    old = result.psms["proteins"].astype("str")
+    new = recoded(peptides, lambda names: (found.get(name, "") for name in names)).astype("str")
+    # Decoys that the engine made up are in no FASTA, and must not be lost.
+    proteins = new.where(rows & (new != ""), old).astype("category")
+    flags = result.psms["decoy"] & ((proteins == old) | (old == "") & (new == ""))
+    return replace(result, psms=result.psms.assign(proteins=proteins, decoy=flags))
+
+
+def _decoys(
+    results: list[SearchResult], database: Database | None, options: ConfidenceOptions
+) -> Decoys:
+    accessions: set[str] = set()
+    flagged: set[str] = set()
+    for result in results:
+        accessions.update(accessions_in(result.psms))
+        flagged.update(result.decoy_accessions, accessions_in(result.psms[result.psms["decoy"]]))
+    known = database.accessions if database else []
+    return find_decoys(accessions, flagged & accessions, options.decoy_mark, known)

@@ -1,0 +1,137 @@
+"""Loading what commands are given: files, or tables that are already in memory."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from abundia.data.accessions import DECOY_PREFIX, DECOY_SUFFIX
+from abundia.data.database import Database
+from abundia.data.design import conform_design, default_design, match_design
+from abundia.data.journal import Journal, listed
+from abundia.data.tables import GROUPS, Schema, conform, conform_ions, join_tables
+from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError, OptionError
+from abundia.formats.design import read_design
+from abundia.formats.fasta import read_fasta
+from abundia.formats.ion_sources import read_ions
+from abundia.formats.streams import PathLike, check_input
+from abundia.formats.tables import read_table
+
+Source: TypeAlias = PathLike | pd.DataFrame
+Sources: TypeAlias = Source | Iterable[Source]
+
+
+def as_list(sources: Sources) -> list[Source]:
+    """One source or many as a list, with every file checked to exist and to be named once."""
+    items = [sources] if isinstance(sources, str | os.PathLike | pd.DataFrame) else list(sources)
+    seen = set()
+    for item in items:
+        if not isinstance(item, pd.DataFrame):
+            check_input(item)
+            if (path := Path(item).resolve()) in seen:
+                raise OptionError(f"{item}: this file is given twice. Name it once.")
+            seen.add(path)
+    return items
+
+
+def name_of(source: Source) -> str:
+    """How a source is called in messages."""
+    return "the given table" if isinstance(source, pd.DataFrame) else str(source)
+
+
+def load_table(
+    source: Source, schema: Schema, journal: Journal, others: bool = False
+) -> pd.DataFrame:
+    """A table that is yet to be conformed."""
+    if isinstance(source, pd.DataFrame):
+        return source
+    return read_table(source, schema, journal, others)
+
+
+def load_ions(sources: Sources, journal: Journal) -> pd.DataFrame:
+    """All ion tables as one, in the order of the files."""
+    items = as_list(sources)
+    if not items:
+        raise MissingOptionError("No ion table was given. Make one with 'abundia extract'.")
+    tables = [
+        conform_ions(s if isinstance(s, pd.DataFrame) else read_ions(s, journal), name_of(s))
+        for s in items
+    ]
+    if all(table.empty for table in tables):
+        raise InputEmptyError(
+            f"{listed(map(name_of, items))}: there are no ions. Check the step before."
+        )
+    for source, table in zip(items, tables, strict=True):
+        if table.empty:
+            journal.warn(f"{name_of(source)} has no ions.")
+    ions = join_tables([table for table in tables if len(table)])
+    journal.info(f"Read {len(ions):,} ions of {ions['run'].nunique():,} runs.")
+    return ions
+
+
+def load_groups(source: Source, journal: Journal) -> pd.DataFrame:
+    """The accepted groups of a protein table: all but the decoys, where it does not say."""
+    groups = conform(load_table(source, GROUPS, journal), GROUPS, name_of(source))
+    members = groups.get("members", groups["accession"])
+    groups["members"] = members.where(members != "", groups["accession"])
+    weight = groups.get("split_weight", groups.get("abundance", pd.Series(1.0, groups.index)))
+    groups["split_weight"] = weight.fillna(0)
+    kept = groups.get("accepted", pd.Series(True, groups.index))
+    kept = kept & ~groups.get("decoy", pd.Series(False, groups.index))
+    if not kept.any():
+        raise InputEmptyError(
+            f"{name_of(source)}: no protein group in it is accepted. "
+            "Run 'abundia infer' with a looser -protein_fdr, or leave out -groups."
+        )
+    return groups[kept].drop_duplicates("accession").reset_index(drop=True)
+
+
+def load_database(path: PathLike | None, journal: Journal) -> Database | None:
+    if path is None:
+        return None
+    database = read_fasta(path)
+    journal.info(f"Read {len(database.accessions):,} sequences from {path}.")
+    return database
+
+
+def check_database(
+    database: Database | None, accessions: Sequence[str], force: bool, journal: Journal
+) -> None:
+    """Refuse a FASTA that lacks most of the target proteins, unless forced."""
+    targets = [a for a in accessions if not (DECOY_PREFIX.search(a) or DECOY_SUFFIX.search(a))]
+    if database is None or not targets:
+        return
+    lacking = [a for a, at in zip(targets, database.find(targets), strict=True) if at < 0]
+    problem = (
+        f"{database.name}: it lacks {len(lacking):,} of the {len(targets):,} proteins in the "
+        f"results, such as {listed(lacking, 3)}."
+    )
+    if len(lacking) > 0.8 * len(targets) and not force:
+        raise IncompatibleInputError(
+            f"{problem} Give the database that was searched, or add -force to carry on."
+        )
+    if lacking:
+        journal.warn(problem)
+
+
+def load_design(source: Source | None, journal: Journal) -> pd.DataFrame | None:
+    """A conformed design, to be matched to the runs once they are known."""
+    if isinstance(source, pd.DataFrame):
+        return conform_design(source, name_of(source))
+    return None if source is None else read_design(source, journal)
+
+
+def design_for(
+    runs: Sequence[str], design: pd.DataFrame | None, source: Source | None, journal: Journal
+) -> pd.DataFrame:
+    """The design of these runs; without one, each run is its own sample."""
+    if design is None or source is None:
+        return default_design(runs)
+    design = match_design(design, runs, name_of(source), journal)
+    journal.info(
+        f"Design: {len(design):,} runs, {design['sample'].nunique():,} samples, "
+        f"{design['condition'].nunique():,} conditions."
+    )
+    return design

@@ -1,0 +1,72 @@
+"""Pairing the runs of search results with spectra files, by name."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from abundia.data.journal import Journal, listed
+from abundia.data.runs import run_key, run_name
+from abundia.data.tables import recoded
+from abundia.errors import IncompatibleInputError
+from abundia.formats.streams import PathLike
+from abundia.pipeline.identifications import Identifications, in_fixed_order
+
+
+def pair_spectra(
+    found: Identifications, spectra: Sequence[PathLike], journal: Journal
+) -> tuple[Identifications, dict[str, Path]]:
+    """The identifications with each run named after its spectra file, and those files by run."""
+    if not spectra:
+        return found, {}
+    files: dict[str, Path] = {}
+    for path in sorted(map(Path, spectra)):
+        if (other := files.setdefault(run_key(str(path)), path)) != path:
+            raise IncompatibleInputError(
+                f"{other} and {path} are both the run '{run_name(str(path))}'. "
+                "Give each run once, or rename one of the files."
+            )
+    paired = {run: _partner(run, source, files) for run, source in found.files.items()}
+    if len(paired) == len(files) == 1:
+        paired = dict.fromkeys(paired, next(iter(files.values())))
+    for run, partner in paired.items():
+        if partner is None:
+            raise IncompatibleInputError(
+                f"{found.files[run]}: none of the spectra files ({listed(files.values(), 3)}) is "
+                f"its run '{run}'. Add that run's file, or name the file after the run."
+            )
+    names = {run: run_name(str(path)) for run, path in paired.items()}
+    pairs = (f"{Path(found.files[run]).name} with {path}" for run, path in sorted(paired.items()))
+    journal.info(f"Paired {listed(pairs, 12)}.")
+    if unused := sorted(set(files.values()) - set(paired.values())):
+        journal.warn(f"{listed(unused)}: no search results belong to it, so it has no ions.")
+    psms = found.psms
+    if any(run != name for run, name in names.items()):
+        psms = in_fixed_order(
+            psms.assign(run=recoded(psms["run"], lambda rs: map(names.__getitem__, rs)))
+        )
+    by_run = {run_name(str(path)): path for path in files.values()}
+    sources = dict.fromkeys(by_run, "") | {names[run]: file for run, file in found.files.items()}
+    locations = {run: str(path.absolute()) for run, path in by_run.items()}
+    return replace(found, psms=psms, files=sources, locations=locations), by_run
+
+
+def _partner(run: str, source: str, files: dict[str, Path]) -> Path | None:
+    """By the run's name, else the result file's; else by their start, as in `BSA1_comet`."""
+    keys = (run_key(run), run_key(source))
+    for key in keys:
+        if key in files:
+            return files[key]
+    for key in keys:
+        shorter = [name for name in files if _extends(key, name)]
+        if shorter:
+            return files[max(shorter, key=len)]
+        longer = [name for name in files if _extends(name, key)]
+        if len(longer) == 1:
+            return files[longer[0]]
+    return None
+
+
+def _extends(name: str, start: str) -> bool:
+    """Whether `name` is `start` and a word; a number would make it another run, as in `a_2`."""
+    rest = name[len(start) :]
+    return name.startswith(start) and rest[:1] in tuple("_-. ") and rest[1:2].isalpha()

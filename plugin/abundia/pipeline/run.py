@@ -1,0 +1,73 @@
+"""The whole job: search results and spectra to protein abundances."""
+
+from collections.abc import Iterable
+
+from abundia.data.analysis import Analysis, Details, Provenance
+from abundia.data.journal import Journal, listed
+from abundia.data.tables import accessions_in
+from abundia.errors import InputEmptyError
+from abundia.formats.streams import PathLike
+from abundia.inference.groups import infer_groups
+from abundia.options.confidence import ConfidenceOptions
+from abundia.options.execution import ExecutionOptions
+from abundia.options.extraction import ExtractionOptions
+from abundia.options.inference import InferenceOptions
+from abundia.options.quantification import QuantificationOptions
+from abundia.pipeline import inputs
+from abundia.pipeline.extract import checked_spectra, extract_ions
+from abundia.pipeline.identifications import read_identifications, with_acceptance
+from abundia.pipeline.inputs import Source, Sources
+from abundia.pipeline.pairing import pair_spectra
+from abundia.pipeline.quantify import References, quantify_ions
+
+
+def run(
+    ids: Sources,
+    spectra: PathLike | Iterable[PathLike] = (),
+    *,
+    fasta: PathLike | None = None,
+    design: Source | None = None,
+    confidence: ConfidenceOptions | None = None,
+    inference: InferenceOptions | None = None,
+    extraction: ExtractionOptions | None = None,
+    quantification: QuantificationOptions | None = None,
+    execution: ExecutionOptions | None = None,
+) -> Analysis:
+    """The accepted protein groups with their abundances; from counts if there are no `spectra`."""
+    confidence, inference = confidence or ConfidenceOptions(), inference or InferenceOptions()
+    extraction, execution = extraction or ExtractionOptions(), execution or ExecutionOptions()
+    quantification = quantification or QuantificationOptions()
+    journal = Journal(progress=not execution.no_progress)
+
+    files, stated = checked_spectra(spectra), inputs.load_design(design, journal)
+    database = inputs.load_database(fasta, journal)
+    found = read_identifications(ids, database, confidence, journal)
+    found, by_run = pair_spectra(found, files, journal)
+    matched = inputs.design_for(list(found.files), stated, design, journal)
+    targets = [a for a in accessions_in(found.psms) if a not in found.decoys.targets]
+    inputs.check_database(database, targets, execution.force, journal)
+    references = References(database, found.enzyme)
+
+    found = with_acceptance(found, confidence, journal)
+    groups = infer_groups(found.psms, found.decoys, database, found.enzyme, inference, journal)
+    if not (groups["accepted"].any() and found.psms["accepted"].any()):
+        raise InputEmptyError(
+            f"{listed(sorted(set(found.files.values()) - {''}), 3)}: no protein passes the "
+            "thresholds. Check the search, or loosen -psm_fdr and -protein_fdr (without decoys, "
+            "-min_psm_probability and -min_protein_probability)."
+        )
+    ions, fits = extract_ions(found, by_run, matched, extraction, execution, journal)
+    accepted = groups[groups["accepted"]].reset_index(drop=True)
+    proteins, quantities = quantify_ions(
+        ions, accepted, matched, references, quantification, journal
+    )
+
+    provenance = Provenance(
+        searches=found.searches,
+        locations=found.locations,
+        database=database,
+        options=(confidence, inference, extraction, quantification),
+        notes=tuple(journal.notes),
+    )
+    details = Details(provenance=provenance, groups=groups, quantities=quantities, fits=fits)
+    return Analysis(proteins=proteins, psms=found.psms, ions=ions, design=matched, details=details)

@@ -1,0 +1,1 @@
+"""Peptide features, and learners that predict a peptide's response from them."""

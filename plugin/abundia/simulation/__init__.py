@@ -1,0 +1,1 @@
+"""Seeded experiments with a known truth."""
