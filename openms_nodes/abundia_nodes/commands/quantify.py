@@ -5,7 +5,14 @@ from functools import partial
 from abundia.options.execution import ExecutionOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia_nodes import ports
-from abundia_nodes.declaration import Arguments, Node, Section, Writers
+from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
+
+MODEL = Port("model", "A response model from 'train', to use as it is.", ("json", "gz"))
+STANDARDS = Port(
+    "standards",
+    "Known amounts of some proteins (accession, amount), which make all abundances absolute.",
+    ports.TABLE,
+)
 
 
 def _action(arguments: Arguments) -> Writers:
@@ -18,6 +25,8 @@ def _action(arguments: Arguments) -> Writers:
         groups=arguments["groups"],
         fasta=arguments["fasta"],
         design=arguments["design"],
+        model=arguments["model"],
+        standards=arguments["standards"],
         quantification=arguments.stage(QuantificationOptions),
         execution=arguments.stage(ExecutionOptions),
     )
@@ -32,7 +41,7 @@ NODE = Node(
     executable="AbundiaQuantifier",
     summary="Turns ion tables into protein abundances per sample.",
     action=_action,
-    inputs=(ports.ION_TABLES, ports.GROUPS, ports.FASTA, ports.DESIGN),
+    inputs=(ports.ION_TABLES, ports.GROUPS, ports.FASTA, ports.DESIGN, MODEL, STANDARDS),
     outputs=(ports.MZTAB, ports.PROTEINS),
     sections=(Section(QuantificationOptions),),
 )

@@ -14,6 +14,10 @@ class Quantities:
     `abundance` has a row per protein group. `signal` has a row per row of `species`, the distinct
     ions (`sequence`, `charge`, `proteins`), with runs combined and normalised. `measure` is the
     ion table's column that was used.
+
+    `standard_error` is that of each log2 abundance, for comparing samples. `log_response` is the
+    predicted natural-log response of each row of `species`. Both are None for methods that give
+    none. `absolute` says that `abundance` is in the unit of the standards.
     """
 
     method: str
@@ -22,3 +26,6 @@ class Quantities:
     abundance: Floats
     species: pd.DataFrame
     signal: Floats
+    standard_error: Floats | None = None
+    log_response: Floats | None = None
+    absolute: bool = False

@@ -92,6 +92,13 @@ GROUPS = Schema(
         Column("split_weight", "number", minimum=0),
     ),
 )
+STANDARDS = Schema(
+    "table of standards",
+    (
+        Column("accession", "text", required=True, filled=True),
+        Column("amount", "number", required=True, minimum=0),
+    ),
+)
 MEASURES = ("intensity", "spectral_count", "weighted_count")
 
 

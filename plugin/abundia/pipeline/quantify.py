@@ -1,6 +1,7 @@
 """Ion tables to protein abundances."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,9 @@ from abundia.data.database import Database
 from abundia.data.enzymes import TRYPSIN, Enzyme
 from abundia.data.journal import Journal
 from abundia.data.quantities import Quantities
-from abundia.data.tables import MEASURES, accessions_in, coded
+from abundia.data.tables import MEASURES, STANDARDS, accessions_in, coded, conform
 from abundia.errors import IncompatibleInputError
+from abundia.formats.model import read_model_document
 from abundia.formats.streams import PathLike
 from abundia.inference.parsimony import groups_of_ions
 from abundia.options.execution import ExecutionOptions
@@ -27,6 +29,24 @@ class References:
 
     database: Database | None
     enzyme: Enzyme | None = None
+    model: dict[str, Any] | None = None
+    standards: pd.DataFrame | None = None
+
+
+def load_references(
+    database: Database | None,
+    enzyme: Enzyme | None,
+    model: PathLike | None,
+    standards: Source | None,
+    journal: Journal,
+) -> References:
+    """Read and check the model and the standards, before any long work."""
+    amounts = None
+    if standards is not None:
+        table = inputs.load_table(standards, STANDARDS, journal)
+        amounts = conform(table, STANDARDS, inputs.name_of(standards))
+    document = None if model is None else read_model_document(model)
+    return References(database, enzyme, document, amounts)
 
 
 def quantify(
@@ -35,6 +55,8 @@ def quantify(
     groups: Source | None = None,
     fasta: PathLike | None = None,
     design: Source | None = None,
+    model: PathLike | None = None,
+    standards: Source | None = None,
     quantification: QuantificationOptions | None = None,
     execution: ExecutionOptions | None = None,
 ) -> Analysis:
@@ -42,13 +64,12 @@ def quantify(
     options, execution = quantification or QuantificationOptions(), execution or ExecutionOptions()
     journal = Journal(progress=not execution.no_progress)
     stated, database = inputs.load_design(design, journal), inputs.load_database(fasta, journal)
+    references = load_references(database, None, model, standards, journal)
     table = inputs.load_ions(ions, journal)
     matched = inputs.design_for(coded(table["run"])[1], stated, design, journal)
     inputs.check_database(database, accessions_in(table), execution.force, journal)
     accepted = groups_of_ions(table) if groups is None else inputs.load_groups(groups, journal)
-    proteins, quantities = quantify_ions(
-        table, accepted, matched, References(database), options, journal
-    )
+    proteins, quantities = quantify_ions(table, accepted, matched, references, options, journal)
     provenance = Provenance(database=database, options=(options,), notes=tuple(journal.notes))
     details = Details(provenance=provenance, groups=accepted, quantities=quantities)
     return Analysis(proteins=proteins, ions=table, design=matched, details=details)
