@@ -4,9 +4,10 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from abundia.data.journal import Journal
@@ -18,6 +19,7 @@ from abundia.formats.streams import PathLike, last_bytes, open_input, read_head
 MISSING = ["", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "#NUM!"]
 _DELIMITERS = "\t,;"
 _TITLE_LINES = 30
+_CHUNK_ROWS = 1 << 19
 _GUARDED = re.compile(r"^'(?='*[=+\-@])")
 
 
@@ -111,7 +113,7 @@ def with_decimal_points(table: pd.DataFrame, numbers: list[str], source: str) ->
 def _read(
     path: PathLike, layout: Layout, kinds: Mapping[str, str], others: bool, encoding: str
 ) -> pd.DataFrame:
-    dtypes = {"number": "float64", "category": "category", "text": "str"}
+    dtypes = {"number": "float64", "category": "object", "text": "str"}
     # Every column is parsed, since pandas notices a row with too many cells only then.
     unused = "str" if others else "S1"
     types = {at: dtypes.get(kinds.get(name, ""), unused) for at, name in enumerate(layout.names)}
@@ -122,8 +124,10 @@ def _read(
         for _ in range(layout.skipped_lines + 1):
             text.readline()
         try:
-            table = pd.read_csv(
+            chunks = pd.read_csv(
                 text,
+                chunksize=_CHUNK_ROWS,
+                low_memory=False,
                 sep=layout.delimiter,
                 header=None,
                 names=list(types),
@@ -134,6 +138,7 @@ def _read(
                 skipinitialspace=True,
                 float_precision="round_trip",
             )
+            table = _joined(chunks, [at for at, kind in types.items() if kind == "object"])
         except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
             cause = str(error).rpartition("C error: ")[2].strip()
             raise InputCorruptError(
@@ -147,6 +152,22 @@ def _read(
         if name in kinds or (others and name)
     }
     return table[list(names)].rename(columns=names)
+
+
+def _joined(chunks: Iterable[pd.DataFrame], categorical: list[int]) -> pd.DataFrame:
+    """One table, coded chunk by chunk: pandas's own categories sort every chunk's names anew."""
+    codes_of: dict[int, dict[str, int]] = {at: {} for at in categorical}
+    parts = []
+    for chunk in chunks:
+        for at, known in codes_of.items():
+            local, names = pd.factorize(chunk[at].fillna("").to_numpy())
+            codes = [known.setdefault(name, len(known)) for name in names]
+            chunk[at] = np.array(codes, dtype=np.int32)[local]
+        parts.append(chunk)
+    table = pd.concat(parts, ignore_index=True)
+    for at, known in codes_of.items():
+        table[at] = pd.Categorical.from_codes(table[at], pd.Index(list(known), dtype="str"))
+    return table
 
 
 def _check_last_row(path: PathLike, layout: Layout, tail: bytes) -> None:

@@ -14,7 +14,7 @@ _TIE_BREAK = 1e-4
 
 
 def solve_cover(edges: sparse.csr_array, abundance: Floats) -> Floats:
-    """An optimal t. Among optima, it favours the groups with the most abundance in all."""
+    """An optimal t. Among optima, it favours the groups with the most abundance of their own."""
     degree = np.diff(edges.indptr)
     cover = np.zeros(edges.shape[1])
     np.maximum.at(cover, edges.indices[edges.indptr[:-1][degree == 1]], abundance[degree == 1])
@@ -22,7 +22,8 @@ def solve_cover(edges: sparse.csr_array, abundance: Floats) -> Floats:
     deficit = abundance - edges @ cover
     rows = np.flatnonzero((degree > 1) & (deficit > 0))
     if len(rows):
-        cost = 1 + _TIE_BREAK / (1 + np.log1p(abundance @ edges))
+        support = (abundance * np.where(degree == 1, 1, 0.05)) @ edges
+        cost = 1 + _TIE_BREAK / (1 + np.log1p(support))
         cover += _solve(_binding(edges[rows], deficit[rows]), cost)
     return cover
 

@@ -90,7 +90,8 @@ def in_fixed_order(psms: pd.DataFrame) -> pd.DataFrame:
     """The rows in an order that depends on neither the input's nor the proteins' names."""
     keys = [psms[name].cat.codes for name in ("run", "sequence")]
     keys += [psms["charge"], -psms["probability"], psms["retention_time"], psms["mz"]]
-    keys += [pd.factorize(psms["spectrum"], sort=True)[0], psms["proteins"].cat.codes]
+    spectrum = pd.util.hash_array(psms["spectrum"].to_numpy(object), categorize=False)
+    keys += [psms["scan"], spectrum, psms["proteins"].cat.codes]
     return psms.iloc[np.lexsort(keys[::-1])].reset_index(drop=True)
 
 

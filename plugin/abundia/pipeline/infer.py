@@ -29,7 +29,7 @@ def infer(
     targets = [a for a in accessions_in(found.psms) if a not in found.decoys.targets]
     check_database(database, targets, execution.force, journal)
     found = with_acceptance(found, confidence, journal)
-    groups = infer_groups(found.psms, found.decoys, database, found.enzyme, inference, journal)
+    groups = infer_groups(found.psms, found.decoys, inference, journal)
     provenance = Provenance(
         searches=found.searches,
         locations=found.locations,

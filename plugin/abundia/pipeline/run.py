@@ -49,7 +49,7 @@ def run(
     references = References(database, found.enzyme)
 
     found = with_acceptance(found, confidence, journal)
-    groups = infer_groups(found.psms, found.decoys, database, found.enzyme, inference, journal)
+    groups = infer_groups(found.psms, found.decoys, inference, journal)
     if not (groups["accepted"].any() and found.psms["accepted"].any()):
         raise InputEmptyError(
             f"{listed(sorted(set(found.files.values()) - {''}), 3)}: no protein passes the "

@@ -1,0 +1,58 @@
+"""The methods of Huang, Zhu and He (2012), as published."""
+
+import numpy as np
+from scipy import sparse
+
+from abundia.data.arrays import Flags, Floats
+from abundia.inference.calibration import sigmoid
+from abundia.inference.evidence import Split
+from abundia.inference.linear_program import solve_cover, split_by_weight
+
+
+def split_abundance(edges: sparse.csr_array, abundance: Floats, method: str) -> Split:
+    """Protein abundance c_k as the score: equation 2, 3 or 9."""
+    weight = solve_cover(edges, abundance) if method == "lp" else np.ones(edges.shape[1])
+    shares = edges if method == "multiple_counting" else split_by_weight(edges, weight)
+    return Split(weight, shares, abundance @ shares)
+
+
+def normalised_score(score: Floats) -> Floats:
+    return score / max(float(score.max()), np.finfo(float).tiny)
+
+
+def sigmoid_em(score: Floats) -> Floats:
+    """p = 1 / (1 + exp(A c + B)), by EM with hard labels (equations 12 to 14).
+
+    The paper gives no start; the groups above the median begin as present.
+    """
+    present = score > np.median(score)
+    for _ in range(1000):
+        logit = platt_fit(score, present)
+        previous, present = present, logit >= 0
+        if (previous == present).all():
+            break
+    return sigmoid(logit)
+
+
+def platt_fit(score: Floats, present: Flags) -> Floats:
+    """The fitted log odds. Platt's smoothed targets keep separable classes from diverging."""
+    positives = int(present.sum())
+    negatives = len(score) - positives
+    target = np.where(present, (positives + 1) / (positives + 2), 1 / (negatives + 2))
+    x = np.column_stack([np.ones(len(score)), normalised_score(score)])
+
+    def loss(theta: Floats) -> float:
+        return float(np.logaddexp(0, x @ theta).sum() - target @ (x @ theta))
+
+    theta = np.array([np.log((positives + 1) / (negatives + 1)), 0.0])
+    for _ in range(200):
+        fitted = sigmoid(x @ theta)
+        curvature = (x.T * (fitted * (1 - fitted))) @ x + 1e-12 * np.eye(2)
+        step = np.linalg.solve(curvature, (target - fitted) @ x)
+        before = loss(theta)
+        while loss(theta + step) > before and np.abs(step).max() > 1e-12:
+            step /= 2
+        theta = theta + step
+        if before - loss(theta) < 1e-12:
+            break
+    return x @ theta
