@@ -31,7 +31,7 @@ def test_fractions_make_three_samples_led_by_albumin(cli, tmp_path):
     assert ions.groupby(["sequence", "charge"]).ngroups >= 35
     assert "too few to learn a response" in outcome.stderr
     # These files have no decoys.
-    assert {row["best_search_engine_score[2]"] for row in tables["PRT"]} == {"null"}
+    assert {row["opt_global_q_value"] for row in tables["PRT"]} == {"null"}
 
 
 def test_raw_comet_results_give_the_same_from_mzml_and_mzxml(cli, tmp_path):

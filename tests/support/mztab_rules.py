@@ -20,7 +20,7 @@ PARAMETER_KEY = re.compile(
 NUMBER = r"null|NaN|INF|-?\d+(\.\d+)?([eE][+-]?\d+)?"
 MODIFICATION = r"\d+-(UNIMOD:\d+|CHEMMOD:[+-]\d+(\.\d+)?)"
 CELLS = {
-    r".*search_engine_score.*|.*_abundance_.*|retention_time|.*mass_to_charge": NUMBER,
+    r".*search_engine_score.*|.*_abundance_.*|.*q_value|retention_time|.*mass_to_charge": NUMBER,
     r"protein_coverage": r"null|1|0(\.\d+)?",
     r"charge|taxid|start|end|num_.*": r"null|\d+",
     r"PSM_ID": r"\d+",

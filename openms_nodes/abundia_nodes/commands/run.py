@@ -8,6 +8,7 @@ from abundia.options.extraction import ExtractionOptions
 from abundia.options.inference import InferenceOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia_nodes import ports
+from abundia_nodes.commands.quantify import MODEL, STANDARDS
 from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
 
 
@@ -21,6 +22,8 @@ def _action(arguments: Arguments) -> Writers:
         arguments["in"],
         fasta=arguments["fasta"],
         design=arguments["design"],
+        model=arguments["model"],
+        standards=arguments["standards"],
         confidence=arguments.stage(ConfidenceOptions),
         inference=arguments.stage(InferenceOptions),
         extraction=arguments.stage(ExtractionOptions),
@@ -39,7 +42,14 @@ NODE = Node(
     executable="AbundiaLFQ",
     summary="Infers and quantifies proteins from search results and spectra.",
     action=_action,
-    inputs=(ports.search_results("ids"), ports.SPECTRA, ports.FASTA, ports.DESIGN),
+    inputs=(
+        ports.search_results("ids"),
+        ports.SPECTRA,
+        ports.FASTA,
+        ports.DESIGN,
+        MODEL,
+        STANDARDS,
+    ),
     outputs=(ports.MZTAB, ports.PROTEINS, Port("out_ions", "Ion table.", ("tsv",))),
     sections=(
         Section(ConfidenceOptions),

@@ -136,7 +136,6 @@ def _read(
                 keep_default_na=False,
                 na_values={at: MISSING for at, kind in types.items() if kind == "float64"},
                 skipinitialspace=True,
-                float_precision="round_trip",
             )
             table = _joined(chunks, [at for at, kind in types.items() if kind == "object"])
         except (pd.errors.ParserError, pd.errors.ParserWarning) as error:

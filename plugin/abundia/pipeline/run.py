@@ -18,7 +18,7 @@ from abundia.pipeline.extract import checked_spectra, extract_ions
 from abundia.pipeline.identifications import read_identifications, with_acceptance
 from abundia.pipeline.inputs import Source, Sources
 from abundia.pipeline.pairing import pair_spectra
-from abundia.pipeline.quantify import References, quantify_ions
+from abundia.pipeline.quantify import load_references, quantify_ions
 
 
 def run(
@@ -27,6 +27,8 @@ def run(
     *,
     fasta: PathLike | None = None,
     design: Source | None = None,
+    model: PathLike | None = None,
+    standards: Source | None = None,
     confidence: ConfidenceOptions | None = None,
     inference: InferenceOptions | None = None,
     extraction: ExtractionOptions | None = None,
@@ -46,7 +48,7 @@ def run(
     matched = inputs.design_for(list(found.files), stated, design, journal)
     targets = [a for a in accessions_in(found.psms) if a not in found.decoys.targets]
     inputs.check_database(database, targets, execution.force, journal)
-    references = References(database, found.enzyme)
+    references = load_references(database, found.enzyme, model, standards, journal)
 
     found = with_acceptance(found, confidence, journal)
     groups = infer_groups(found.psms, found.decoys, inference, journal)

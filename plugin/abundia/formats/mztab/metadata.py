@@ -85,14 +85,15 @@ def _settings(analysis: Analysis) -> Iterator[str]:
 
 def _scores(sections: list[str]) -> Iterator[Line]:
     probability = parameter("PSM-level probability", "MS:1002357")
-    key = "protein_search_engine_score"
-    yield f"{key}[1]", parameter("protein group-level probability", "MS:1002470")
-    yield f"{key}[2]", parameter("protein group-level q-value", "MS:1002373")
+    # OpenMS's reader rejects a second protein score, so q-values are optional columns.
+    yield (
+        "protein_search_engine_score[1]",
+        parameter("protein group-level probability", "MS:1002376"),
+    )
     if "PEP" in sections:
         yield "peptide_search_engine_score[1]", probability
     if "PSM" in sections:
         yield "psm_search_engine_score[1]", probability
-        yield "psm_search_engine_score[2]", parameter("PSM-level q-value", "MS:1002354")
 
 
 def _modifications(analysis: Analysis) -> Iterator[Line]:

@@ -36,16 +36,16 @@ def protein_section(analysis: Analysis, study: Study, groups: pd.DataFrame) -> p
         "species": [_found(_SPECIES, text) for text in descriptions],
         **_origin(analysis),
     }
-    for number, name in enumerate(("probability", "q_value"), 1):
-        columns[f"best_search_engine_score[{number}]"] = _optional(groups, name)
-        # Groups are scored on all runs together.
-        columns |= {f"search_engine_score[{number}]_ms_run[{r}]": None for r in study.runs.values()}
+    columns["best_search_engine_score[1]"] = _optional(groups, "probability")
+    # Groups are scored on all runs together.
+    columns |= {f"search_engine_score[1]_ms_run[{number}]": None for number in study.runs.values()}
     columns |= _counts(analysis, study, groups)
     columns["ambiguity_members"] = list(others)
     columns["modifications"] = None
     columns["protein_coverage"] = _coverage(analysis, groups)
     if quantities := analysis.details.quantities:
         columns |= _abundances("protein", quantities.abundance[groups.index], study)
+    columns["opt_global_q_value"] = _optional(groups, "q_value")
     if "contaminant" in groups:
         columns["opt_global_contaminant"] = groups["contaminant"].to_numpy(int)
     return pd.DataFrame(columns)
@@ -107,7 +107,6 @@ def psm_section(analysis: Analysis, study: Study, groups: pd.DataFrame) -> pd.Da
         "unique": owners.unique.astype(int),
         **_origin(analysis),
         "search_engine_score[1]": rows["probability"].to_numpy(),
-        "search_engine_score[2]": _optional(rows, "q_value"),
         "modifications": np.array([cells.modifications(p) for p in peptides], dtype=object)[codes],
         "retention_time": rows["retention_time"].to_numpy(),
         "charge": _integers(charge),
@@ -118,7 +117,8 @@ def psm_section(analysis: Analysis, study: Study, groups: pd.DataFrame) -> pd.Da
     database = analysis.details.provenance.database
     proteins = database.sequences_of(accessions) if database else [""] * len(rows)
     places = pd.DataFrame(map(_place, residues, proteins), columns=["pre", "post", "start", "end"])
-    return pd.concat([pd.DataFrame(columns), places], axis=1)
+    table = pd.concat([pd.DataFrame(columns), places], axis=1)
+    return table.assign(opt_global_q_value=_optional(rows, "q_value"))
 
 
 def _reported_psms(psms: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
@@ -140,11 +140,13 @@ def _spectra_refs(psms: pd.DataFrame, study: Study) -> list[str | None]:
 
 
 def _spectra_of(analysis: Analysis, study: Study, ions: pd.MultiIndex) -> Any:
+    """Each ion's best spectrum: OpenMS's reader takes no list, and the PSM table has the rest."""
     if analysis.psms is None:
         return None
-    psms = analysis.psms[analysis.psms["accepted"] & (analysis.psms["spectrum"] != "")]
-    refs = psms.assign(ref=_spectra_refs(psms, study)).groupby(["sequence", "charge"])["ref"]
-    return refs.agg("|".join).reindex(ions).to_numpy()
+    psms = analysis.psms[analysis.psms["accepted"]]
+    ranked = psms.sort_values("probability", ascending=False, kind="stable")
+    best = ranked.drop_duplicates(["sequence", "charge"]).set_index(["sequence", "charge"])
+    return pd.Series(_spectra_refs(best, study), index=best.index).reindex(ions).to_numpy()
 
 
 def _place(peptide: str, protein: str) -> tuple[str | None, ...]:

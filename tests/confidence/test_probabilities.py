@@ -1,0 +1,86 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import abundia
+from abundia.confidence.posteriors import probabilities_from_decoys, probabilities_from_mixture
+from abundia.confidence.qvalues import target_decoy_qvalues
+from abundia.confidence.scores import search_score, stated_probability
+from abundia.data.search import SearchResult
+from abundia.data.tables import conform_psms
+from support.resources import example
+from support.tables import peptide, psm_table, read
+
+
+def test_decoys_give_the_true_posterior():
+    rng = np.random.default_rng(0)
+    score = np.r_[rng.normal(3, 1, 4000), rng.normal(0, 1, 8000)]
+    found = probabilities_from_decoys(score, np.arange(12000) >= 8000)
+    truth = 1 / (1 + np.exp(4.5 - 3 * score))
+    assert np.abs(found - truth).mean() < 0.025
+    assert (np.diff(found[np.argsort(score)]) >= 0).all()
+
+
+def test_the_mixture_gives_the_true_posterior():
+    rng = np.random.default_rng(0)
+    score = np.r_[rng.normal(6, 1.5, 2000), rng.gumbel(0, 0.8, 4000)]
+    right = np.exp(-0.5 * ((score - 6) / 1.5) ** 2) / (1.5 * np.sqrt(2 * np.pi))
+    wrong = 2 * np.exp(-score / 0.8 - np.exp(-score / 0.8)) / 0.8
+    assert np.abs(probabilities_from_mixture(score) - right / (right + wrong)).mean() < 0.01
+
+
+@pytest.mark.parametrize("draw", ["normal", "gumbel"])
+def test_one_component_is_no_mixture(draw):
+    assert probabilities_from_mixture(getattr(np.random.default_rng(1), draw)(size=3000)) is None
+
+
+def test_q_values_worked_by_hand_with_a_tie():
+    score, decoy = np.array([5.0, 4, 3, 3, 2, 1]), np.array([0, 0, 0, 1, 0, 1], dtype=bool)
+    certain = target_decoy_qvalues(score, decoy, np.ones(6))
+    assert certain.tolist() == [0, 0, 1 / 4, 1 / 4, 1 / 4, 2 / 4]
+    doubtful = target_decoy_qvalues(score, decoy, np.full(6, 0.6))
+    assert doubtful.tolist() == pytest.approx([0.4, 0.4, 0.5, 0.5, 0.5, 0.75])
+
+
+def result(**scores):
+    psms = conform_psms(psm_table(("AAAK", "A", np.nan)), "table")
+    return SearchResult("table", psms, {name: np.array([v]) for name, v in scores.items()})
+
+
+def test_the_order_of_preference():
+    assert (
+        stated_probability(result(PEP=0.1, peptideprophet=0.5, interprophet=0.2)).name
+        == "interprophet"
+    )
+    assert stated_probability(result(PEP=0.1, peptideprophet=0.5)).name == "peptideprophet"
+    assert stated_probability(result(Percolator_PEP=0.1, expect=0.5)).kind == "pep"
+    assert stated_probability(result(expect=0.5)) is None
+    assert search_score(result(xcorr=2.0, expect=0.01)).ranking().tolist() == [2]
+
+
+def test_a_filtered_list_is_refused_until_it_is_declared(cli, tmp_path):
+    ids, out = example("BSA/BSA1_OMSSA.idXML"), tmp_path / "p.tsv"
+    assert "-accept_filtered" in cli("infer", "-in", ids, "-out_proteins", out, code=11).stderr
+    cli("convert", "-in", ids, "-out", tmp_path / "psms.tsv")
+    assert read(tmp_path / "psms.tsv")["probability"].isna().all()
+    cli("infer", "-in", ids, "-out_proteins", out, "-accept_filtered")
+    assert read(out)["accession"][0] == "P02769|ALBU_BOVIN"
+    assert read(out)["q_value"].isna().all()
+
+
+def test_scores_without_decoys_take_the_mixture(caplog):
+    rng = np.random.default_rng(0)
+    psms = psm_table(*((peptide(n), f"P{n}", np.nan) for n in range(600)))
+    psms["score"] = np.r_[rng.normal(9, 1, 200), rng.gumbel(0, 0.7, 400)]
+    found = abundia.infer(psms).psms
+    assert set(found.loc[found["accepted"], "proteins"]) == {f"P{n}" for n in range(200)}
+    assert found["q_value"].isna().all()
+    assert "mixture" in caplog.text
+
+
+def test_a_run_stripped_of_decoys_gets_no_q_values(caplog):
+    whole = psm_table(*((peptide(n), "DECOY_P" if n % 2 else "P", 0.5) for n in range(60)))
+    stripped = psm_table(*((peptide(n), "P", 0.95) for n in range(60)), run="b")
+    found = abundia.infer(pd.concat([whole, stripped])).psms
+    assert found.groupby("run")["q_value"].count().to_dict() == {"a": 60, "b": 0}
+    assert "b has no decoys" in caplog.text
