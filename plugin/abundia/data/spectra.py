@@ -6,13 +6,17 @@ import pandas as pd
 
 from abundia.data.arrays import Floats, Integers
 
+# The m/z values of a scan, in rising order, and their intensities.
+Peaks = tuple[Floats, Floats]
+
 
 @dataclass(frozen=True)
 class Spectra:
     """`headers` has a row per scan, in file order.
 
-    Its columns are `native_id`, `level`, `retention_time` (seconds), `precursor_mz` and
-    `faims_voltage`, with NaN for what the file does not state. The peaks of the i-th MS1 scan
+    Its columns are `native_id`, `level`, `retention_time` (seconds), `precursor_mz`,
+    `isolation_width` (m/z), `faims_voltage`, `points` and `representation` ("centroid" or
+    "profile"), with NaN or "" for what the file does not state. The peaks of the i-th MS1 scan
     are `mz[offsets[i]:offsets[i + 1]]`, in rising order.
     """
 
@@ -26,3 +30,8 @@ class Spectra:
     def ms1(self) -> pd.DataFrame:
         """The headers of the MS1 scans."""
         return self.headers[self.headers["level"] == 1]
+
+    def peaks(self, scan: int) -> Peaks:
+        """The peaks of the MS1 scan at this position among the MS1 scans."""
+        rows = slice(self.offsets[scan], self.offsets[scan + 1])
+        return self.mz[rows], self.intensity[rows]

@@ -1,93 +1,123 @@
-"""Ion abundances by the feature model of Milac, Randolph and Wang (2011), equation 1.
+"""Measuring targets: trace, choose the apex, fit, and judge the fit."""
 
-For centroided data the model is A exp(-(t - mu)^2 / 2 sigma^2) Poisson(k; lambda) at time t and
-isotope k, and the abundance is sqrt(2 pi) A sigma times the sum of the Poisson terms.
-"""
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from abundia.data.arrays import Floats
 from abundia.data.peptides import ISOTOPE_SPACING
-from abundia.data.spectra import Spectra
+from abundia.extraction import milac
+from abundia.extraction.apexes import choose_apexes
+from abundia.extraction.calibration import Calibration
+from abundia.extraction.robust import fit_robust
+from abundia.extraction.signals import Signals
+from abundia.extraction.traces import Fit, Traces, trace_ions
 from abundia.options.extraction import ExtractionOptions
 
-_ISOTOPES = np.arange(4)
-_LOG_FACTORIAL = np.log([1, 1, 2, 6])
-_MASS_PER_HEAVY_ATOM = 1800.0
+STATUSES = ("fitted", "transferred", "no_signal", "poor_fit", "no_position", "no_ms1")
+FITTED, TRANSFERRED, NO_SIGNAL, POOR_FIT, NO_POSITION, NO_MS1 = range(len(STATUSES))
+_REACH = 4.5  # sigmas beyond where the apex may lie
+# A peak that runs out of its window is sought further off, centred, and then given more room:
+# each try's time spread, in typical sigmas, and its widening.
+_RETRIES = ((3, 1.0), (1, 1.0), (1, 3.0))
+_LEAST_QUALITY, _GOOD_QUALITY = 0.05, 0.8
+# Ions per block: enough to keep numpy busy, and few enough to stay in the processor's cache.
+_BLOCK, _PROFILE_BLOCK = 1024, 32
 
 
-def measure_ions(ions: pd.DataFrame, spectra: Spectra, options: ExtractionOptions) -> pd.DataFrame:
-    """One run's ions with `intensity`, `rt_sigma`, `status`, and the apex as `retention_time`."""
-    placed = (ions["mz"].notna() & ions["retention_time"].notna()).to_numpy()
-    ions = ions.assign(intensity=np.nan, rt_sigma=np.nan, status="no_position")
-    time, traces = _traces(ions[placed], spectra, options)
-    profile = traces.sum(axis=2)
-    near = profile * np.exp(-0.5 * (3 * time / options.rt_window) ** 2)
-    apex = np.arange(len(time)), near.argmax(axis=1)
-    height = np.maximum(profile[apex], 1e-9)
-    mass = (ions["mz"] * ions["charge"]).to_numpy()[placed]
-    sigma = np.full(len(time), options.rt_window / 8)
-    start = np.column_stack(
-        [0 * mass, time[apex], np.log(sigma), np.log(mass / _MASS_PER_HEAVY_ATOM)]
-    )
-    theta = fit_features(time, traces / height[:, None, None], start)
-    sigma = np.exp(theta[:, 2])
-    area = np.sqrt(2 * np.pi) * height * np.exp(theta[:, 0]) * sigma * _poisson(theta).sum(axis=1)
-    seen = (profile > 0).sum(axis=1) >= 3
-    good = seen & (np.abs(theta[:, 1]) < options.rt_window) & (sigma < options.rt_window)
-    ions.loc[placed, "intensity"] = np.where(good, area, np.nan)
-    ions.loc[placed, "rt_sigma"] = np.where(good, sigma, np.nan)
-    ions.loc[placed, "retention_time"] += np.where(good, theta[:, 1], 0)
-    ions.loc[placed, "status"] = np.select([good, seen], ["fitted", "poor_fit"], "no_signal")
-    return ions
+@dataclass(frozen=True)
+class Meter:
+    """Measures tables of targets, as `traces` describes them, in one run."""
+
+    signals: Signals
+    calibration: Calibration
+    options: ExtractionOptions
+
+    def measure(self, targets: pd.DataFrame, time_spread: float) -> pd.DataFrame:
+        """The targets with the columns of `judge`. Apexes lie `time_spread` seconds from them."""
+        found = self._measure_blocks(targets, time_spread, 1.0)
+        if self.options.method == "robust" and not self.options.rt_window:
+            for spread, widening in _RETRIES:
+                old = found[found["cut_off"] & (found["status"] != NO_SIGNAL)]
+                if old.empty:
+                    break
+                again = targets.loc[old.index].assign(time=old["apex"])
+                new = self._measure_blocks(again, spread * self.calibration.sigma, widening)
+                sound = new["fit_quality"] > np.maximum(old["fit_quality"] - 0.05, _GOOD_QUALITY)
+                better = new[sound & (new["status"] == FITTED)]
+                found.loc[better.index] = better
+        return targets.join(found)
+
+    def fit(self, targets: pd.DataFrame, time_spread: float, widening: float) -> tuple[Traces, Fit]:
+        """For targets of one voltage. `widening` multiplies the typical width of a peak."""
+        voltage, sigma = targets["voltage"].iloc[0], self.calibration.sigma * widening
+        reach = self.options.rt_window or _REACH * sigma + 2 * time_spread
+        robust = self.options.method == "robust"
+        index = self.signals.centroids[voltage]
+        traces = trace_ions(index, targets, self.calibration, reach, strongest=robust)
+        apexes = choose_apexes(traces, sigma, time_spread)
+        if robust:
+            return traces, fit_robust(traces, apexes, sigma)
+        rate = targets["plus_one"].to_numpy()
+        if self.signals.rho is None:
+            return traces, milac.fit_centroids(traces, apexes, sigma, rate)
+        mz = self.calibration.observed_mz(targets)
+        points = milac.profile_points(
+            self.signals.profiles[voltage],
+            mz,
+            ISOTOPE_SPACING / targets["charge"].to_numpy(),
+            np.interp(mz, *self.signals.rho),
+            targets["time"].to_numpy(),
+            reach,
+        )
+        return traces, milac.fit_profile(points, traces, apexes, sigma, rate)
+
+    def _measure_blocks(
+        self, targets: pd.DataFrame, time_spread: float, widening: float
+    ) -> pd.DataFrame:
+        size, parts = _PROFILE_BLOCK if self.signals.profiles else _BLOCK, []
+        for _, rows in targets.sort_values("time", kind="stable").groupby("voltage"):
+            for block in (rows.iloc[at : at + size] for at in range(0, len(rows), size)):
+                with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+                    found = judge(*self.fit(block, time_spread, widening))
+                found["apex"] += block["time"].to_numpy()
+                parts.append(pd.DataFrame(found, index=block.index))
+        return pd.concat(parts).assign(widening=widening).sort_index()
 
 
-def fit_features(time: Floats, traces: Floats, theta: Floats, steps: int = 30) -> Floats:
-    """Levenberg-Marquardt for all ions at once, on (log A, mu, log sigma, log lambda)."""
-    damping = np.full(len(theta), 1e-2)
-    cost = ((traces - _model(time, theta)) ** 2).sum(axis=(1, 2))
-    for _ in range(steps):
-        model, sigma = _model(time, theta), np.exp(theta[:, 2, None, None])
-        z = (time[:, :, None] - theta[:, 1, None, None]) / sigma
-        excess = _ISOTOPES - np.exp(theta[:, 3, None, None])
-        jacobian = np.stack([model, model * z / sigma, model * z**2, model * excess], axis=-1)
-        normal = np.einsum("itkp,itkq->ipq", jacobian, jacobian)
-        normal += np.eye(4) * (damping[:, None, None] * normal + 1e-9)
-        gradient = np.einsum("itkp,itk->ip", jacobian, traces - model)
-        step = np.linalg.solve(normal, gradient[:, :, None])[:, :, 0]
-        trial = theta + np.clip(step, [-1, -10, -0.5, -0.5], [1, 10, 0.5, 0.5])
-        trial_cost = ((traces - _model(time, trial)) ** 2).sum(axis=(1, 2))
-        better = trial_cost < cost
-        theta, cost = np.where(better[:, None], trial, theta), np.minimum(trial_cost, cost)
-        damping *= np.where(better, 0.3, 5)
-    return theta
+def judge(traces: Traces, fit: Fit) -> dict[str, np.ndarray]:
+    """A fit's results, and the evidence that it describes a real ion.
 
+    Under the peak, which ends at 5% of its height: `fit_quality` is the squared cosine between
+    the data and the model; `points` counts the observations; `mass_error` is their mean, in units
+    of the run's spread; and `before` is the signal one isotope too low, relative to the first.
+    """
+    top = np.maximum(fit.fitted.max(axis=(0, 2)), 1e-30)[:, None]
+    fitted = fit.fitted / top
+    elution = fitted.max(axis=0)
+    under = elution > 0.05
+    observed = traces.intensity / top * under
+    seen, agreed = observed > 0, np.minimum(observed, fitted)
 
-def _poisson(theta: Floats) -> Floats:
-    return np.exp(_ISOTOPES * theta[:, 3:] - np.exp(theta[:, 3:]) - _LOG_FACTORIAL)
+    def total(values: np.ndarray) -> np.ndarray:
+        return values.sum(axis=(0, 2), dtype=float) + 1e-30
 
-
-def _model(time: Floats, theta: Floats) -> Floats:
-    z = (time - theta[:, 1:2]) / np.exp(theta[:, 2:3])
-    return np.exp(theta[:, :1] - 0.5 * z**2)[:, :, None] * _poisson(theta)[:, None, :]
-
-
-def _traces(
-    ions: pd.DataFrame, spectra: Spectra, options: ExtractionOptions
-) -> tuple[Floats, Floats]:
-    """Times relative to each identification (ion, scan), and intensities (ion, scan, isotope)."""
-    times, centre = spectra.ms1["retention_time"].to_numpy(), ions["retention_time"].to_numpy()
-    width = min(len(times), int(2 * options.rt_window * len(times) / max(np.ptp(times), 1)) + 1)
-    first = np.clip(np.searchsorted(times, centre) - width // 2, 0, len(times) - width)
-    scans = first[:, None] + np.arange(width)
-    mz = ions["mz"].to_numpy()[:, None] + _ISOTOPES * ISOTOPE_SPACING / ions[["charge"]].to_numpy()
-    stride = 1e5  # above every m/z, so that one sorted key orders peaks by scan and then by m/z
-    keys = np.repeat(np.arange(len(times)) * stride, np.diff(spectra.offsets)) + spectra.mz
-    running = np.r_[0, np.cumsum(spectra.intensity, dtype=float)]
-    wanted, margin = (
-        scans[:, :, None] * stride + mz[:, None],
-        mz[:, None] * options.mz_tolerance / 1e6,
-    )
-    low, high = np.searchsorted(keys, wanted - margin), np.searchsorted(keys, wanted + margin)
-    return times[scans] - centre[:, None], running[high] - running[low]
+    quality = total(observed * fitted) ** 2 / (total(observed**2) * total(fitted**2 * under))
+    points = seen.sum(axis=(0, 2))
+    signal = (seen.any(axis=0).sum(axis=1) >= 2) & (points >= 4)
+    margin = np.ptp(traces.time, axis=1) / 20
+    inside = (fit.apex > traces.time[:, 0] - margin) & (fit.apex < traces.time[:, -1] + margin)
+    sound = inside & (fit.sigma < 10 * margin) & (quality > _LEAST_QUALITY) & np.isfinite(fit.area)
+    status = np.select([~signal, ~sound], [NO_SIGNAL, POOR_FIT], FITTED).astype(np.int8)
+    before = (traces.before / top * elution).sum(axis=1) / total(fitted[:1] * elution)
+    return {
+        "status": status,
+        "intensity": np.where(status == FITTED, fit.area, np.nan),
+        "apex": fit.apex.astype(float),
+        "rt_sigma": np.where(status == FITTED, fit.sigma, np.nan),
+        "fit_quality": np.where(signal, np.minimum(quality, 1), np.nan),
+        "points": points,
+        "mass_error": total(agreed * traces.mass_error) / total(agreed),
+        "before": before.astype(float),
+        "cut_off": elution[:, [0, -1]].max(axis=1) > 0.1,
+    }

@@ -1,24 +1,26 @@
-"""Finding the scans that PSMs came from."""
+"""Finding the scans that PSMs came from, and how those scans were acquired."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from abundia.data.arrays import Integers
+from abundia.data.arrays import Floats, Integers
 from abundia.data.spectra import Spectra
 
 # Wide enough for a corrected monoisotopic peak, or for the centre of an isolation window.
 _PRECURSOR_TOLERANCE = 3.1
 _SAME_TIME = 0.6
+_OTHER_SCALE = 5.0
 
 
 def locate_scans(psms: pd.DataFrame, spectra: Spectra) -> Integers:
     """Each PSM's row in the headers, or -1: by native id, else scan number, else time."""
     headers = spectra.headers
-    row = _lookup(headers["native_id"], psms["spectrum"])
-    stated = headers["native_id"].str.extract(r"\bscan=(\d+)")[0].astype(float)
-    numbers = stated.fillna(pd.Series(np.arange(1.0, len(headers) + 1)))
-    in_id = psms["spectrum"].str.extract(r"\bscan=(\d+)")[0].astype(float)
-    wanted = psms["scan"].where(psms["scan"] > 0, in_id).astype(float)
+    row = np.where(psms["spectrum"] == "", -1, _lookup(headers["native_id"], psms["spectrum"]))
+    numbers = _scan_numbers(headers["native_id"])
+    numbers = numbers.fillna(pd.Series(np.arange(1.0, len(headers) + 1)))
+    wanted = psms["scan"].where(psms["scan"] > 0, _scan_numbers(psms["spectrum"])).astype(float)
     row = np.where(row < 0, _lookup(numbers, wanted), row)
     by_time = _nearest_fragment_scan(psms, headers)
     # Cutting or converting a file renumbers its scans; then the time is the better witness.
@@ -26,13 +28,54 @@ def locate_scans(psms: pd.DataFrame, spectra: Spectra) -> Integers:
     return np.where((row < 0) | doubtful, by_time, row)
 
 
-def share_confirmed(psms: pd.DataFrame, spectra: Spectra) -> float:
-    """The share of PSMs whose scan has their precursor m/z; NaN where that cannot be judged."""
-    placed = psms["retention_time"].notna() | (psms["scan"] > 0) | (psms["spectrum"] != "")
-    psms = psms[psms["mz"].notna() & placed]
-    if psms.empty or spectra.headers["precursor_mz"].isna().all():
-        return np.nan
-    return float(_same_precursor(psms, spectra.headers, locate_scans(psms, spectra)).mean())
+@dataclass(frozen=True)
+class Placement:
+    """Each PSM's time in seconds and FAIMS voltage, NaN where unknown.
+
+    `confirmed` is the share of PSMs whose scan has their precursor m/z, NaN where that cannot be
+    judged. `retimed` says that the stated times were not those of the scans, and were replaced.
+    """
+
+    time: Floats
+    voltage: Floats
+    confirmed: float
+    retimed: bool
+
+
+def place_psms(psms: pd.DataFrame, spectra: Spectra) -> Placement:
+    """A PSM keeps its stated time, unless it has none or the file's times are on another scale."""
+    headers, row = spectra.headers, locate_scans(psms, spectra)
+    time, voltage = (
+        np.append(headers[name].to_numpy(), np.nan)[row]
+        for name in ("retention_time", "faims_voltage")
+    )
+    stated, same = psms["retention_time"].to_numpy(), _same_precursor(psms, headers, row)
+    named = psms["retention_time"].notna() | (psms["scan"] > 0) | (psms["spectrum"] != "")
+    judged = (psms["mz"].notna() & named).to_numpy() & headers["precursor_mz"].notna().any()
+    retimed = bool((same & (np.abs(stated - time) > _OTHER_SCALE)).sum() > len(psms) / 2)
+    return Placement(
+        time=np.where(np.isnan(stated) | retimed, time, stated),
+        voltage=voltage,
+        confirmed=float(same[judged].mean()) if judged.any() else np.nan,
+        retimed=retimed,
+    )
+
+
+def is_data_independent(spectra: Spectra) -> bool:
+    """Whether the MS2 scans cycle through fixed windows that are wide, or that tile the range."""
+    fragments = spectra.headers[spectra.headers["level"] == 2].dropna(subset="precursor_mz")
+    centres = np.unique(fragments["precursor_mz"].round(2))
+    if not len(centres):
+        return False
+    cycles, width = len(fragments) / len(centres), fragments["isolation_width"].median()
+    gaps = np.diff(centres)
+    tiled = len(gaps) >= 4 and np.mean(np.abs(gaps / np.median(gaps) - 1) < 0.1) > 0.8
+    unstated = np.isnan(width) and len(centres) >= 8 and cycles >= 50
+    return bool(width >= 20 or unstated or (cycles >= 3 and (width > 5 or tiled)))
+
+
+def _scan_numbers(native_ids: pd.Series) -> pd.Series:
+    return native_ids.str.extract(r"\bscan(?:Id)?=(\d+)")[0].astype(float)
 
 
 def _lookup(keys: pd.Series, wanted: pd.Series) -> Integers:

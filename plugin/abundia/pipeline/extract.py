@@ -3,23 +3,20 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from abundia.data.fits import ExampleFit
 from abundia.data.journal import Journal
 from abundia.data.tables import conform_ions, protein_list, recoded, split_list
-from abundia.errors import IncompatibleInputError
 from abundia.extraction.counts import count_spectra
-from abundia.extraction.features import measure_ions
-from abundia.extraction.scans import locate_scans, share_confirmed
-from abundia.formats.spectra import check_spectra, read_spectra
+from abundia.formats.spectra import check_spectra
 from abundia.formats.streams import PathLike
 from abundia.options.confidence import ConfidenceOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
 from abundia.pipeline.identifications import Identifications, read_identifications, with_acceptance
 from abundia.pipeline.inputs import Source, Sources, as_list, design_for, load_database, load_design
+from abundia.pipeline.intensities import add_intensities
 from abundia.pipeline.pairing import pair_spectra
 
 
@@ -69,37 +66,14 @@ def extract_ions(
         lambda cells: (protein_list(a for a in split_list(c) if a not in decoys) for c in cells),
     )
     psms = psms.assign(proteins=targets)
-    if not spectra or psms.empty:
-        ions = count_spectra(psms)
+    ions = count_spectra(psms)
+    fits: tuple[ExampleFit, ...] = ()
+    if spectra and len(psms):
+        for run in sorted(set(spectra) - set(ions["run"].unique())):
+            if found.files[run]:
+                journal.warn(f"{found.files[run]}: no PSM of the run {run} is accepted.")
+        runs = {run: (path, found.files[run]) for run, path in spectra.items()}
+        ions, fits = add_intensities(ions, psms, runs, design, options, execution, journal)
+    else:
         journal.info(f"Counted the spectra of {len(ions):,} ions.")
-        return conform_ions(ions, "the ion table"), ()
-    tables = [
-        _measure_run(rows, spectra[run], found.files[run], options, execution.force, journal)
-        for run, rows in journal.track(psms.groupby("run"), "Fitting ions")
-    ]
-    ions = conform_ions(pd.concat(tables), "the ion table")
-    journal.info(f"Measured {ions['intensity'].count():,} of {len(ions):,} ions.")
-    return ions, ()
-
-
-def _measure_run(
-    psms: pd.DataFrame,
-    path: Path,
-    source: str,
-    options: ExtractionOptions,
-    force: bool,
-    journal: Journal,
-) -> pd.DataFrame:
-    spectra = read_spectra(path)
-    if (confirmed := share_confirmed(psms, spectra)) < 0.5 and not force:
-        raise IncompatibleInputError(
-            f"{source} and {path} do not belong together: only {confirmed:.0%} of the PSMs have "
-            "their precursor in these spectra. Give the spectra that were searched, or add -force."
-        )
-    times = np.append(spectra.headers["retention_time"], np.nan)[locate_scans(psms, spectra)]
-    known = psms["retention_time"].to_numpy()
-    ions = count_spectra(psms.assign(retention_time=np.where(np.isnan(known), times, known)))
-    if len(spectra.ms1) < 3:
-        journal.warn(f"{path} has no MS1 scans to trace, so its ions have counts only.")
-        return ions.assign(intensity=np.nan, status="no_ms1")
-    return measure_ions(ions, spectra, options)
+    return conform_ions(ions, "the ion table"), fits

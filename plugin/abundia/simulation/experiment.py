@@ -33,8 +33,13 @@ class Experiment:
     ions: pd.DataFrame
 
 
-def simulate_experiment(seed: int, proteins: int = 240, replicates: int = 3) -> Experiment:
-    """Two in three proteins are present, and one in five of those changes 2- or 4-fold."""
+def simulate_experiment(
+    seed: int, proteins: int = 240, replicates: int = 3, absent: float = 0.0
+) -> Experiment:
+    """Two in three proteins are present, and one in five of those changes 2- or 4-fold.
+
+    A share `absent` of the proteins is wholly missing from one of the two conditions.
+    """
     rng = np.random.default_rng(seed)
     database = _database(rng, proteins)
     runs = [f"{condition}_{n}" for condition in CONDITIONS for n in range(1, replicates + 1)]
@@ -47,10 +52,10 @@ def simulate_experiment(seed: int, proteins: int = 240, replicates: int = 3) -> 
     logs = rng.normal(20, 2.2, (proteins, 1)) + np.outer(changes, treated)
     logs += rng.normal(0, 0.1, logs.shape)
     index = pd.Index(database.accessions[:proteins], name="accession")
-    amounts = pd.DataFrame(2**logs * present[:, None], index=index, columns=runs)
-    return Experiment(
-        seed, database, design, amounts, pd.Series(changes, index), _ions(rng, database)
-    )
+    ions = _ions(rng, database)
+    lacking = (rng.random((proteins, 1)) < absent) & ((rng.random((proteins, 1)) < 0.5) == treated)
+    amounts = pd.DataFrame(2**logs * (present[:, None] & ~lacking), index=index, columns=runs)
+    return Experiment(seed, database, design, amounts, pd.Series(changes, index), ions)
 
 
 def _database(rng: np.random.Generator, count: int) -> Database:

@@ -14,8 +14,12 @@ _NOISE = 2e3
 _HALF_IDENTIFIED = 8e5
 
 
-def simulate_run(experiment: Experiment, run: str) -> tuple[Spectra, pd.DataFrame]:
-    """The scans of a run of the design, and its PSMs with an `expect` value each."""
+def true_ions(experiment: Experiment, run: str) -> pd.DataFrame:
+    """The experiment's ions with their `area` (0 if absent) and `apex` in a run."""
+    return _true_ions(experiment, run)[0]
+
+
+def _true_ions(experiment: Experiment, run: str) -> tuple[pd.DataFrame, np.random.Generator]:
     rng = np.random.default_rng([experiment.seed, experiment.amounts.columns.get_loc(run)])
     ions = experiment.ions
     parents = ions["proteins"].str.split(";").explode()
@@ -23,7 +27,12 @@ def simulate_run(experiment: Experiment, run: str) -> tuple[Spectra, pd.DataFram
     loading = rng.lognormal(0, 0.2)
     area = loading * amount * ions["response"].to_numpy() * rng.lognormal(0, 0.12, len(ions))
     drift = rng.normal(0, 5) + rng.normal(0, 6) * np.sin(np.pi * ions["apex"] / GRADIENT)
-    ions = ions.assign(area=area, apex=ions["apex"] + drift + rng.normal(0, 0.7, len(ions)))
+    return ions.assign(area=area, apex=ions["apex"] + drift + rng.normal(0, 0.7, len(ions))), rng
+
+
+def simulate_run(experiment: Experiment, run: str) -> tuple[Spectra, pd.DataFrame]:
+    """The scans of a run of the design, and its PSMs with an `expect` value each."""
+    ions, rng = _true_ions(experiment, run)
     psms = _search(rng, ions)
     times = np.arange(0, GRADIENT, _CYCLE)
     scan, mz, intensity = _peaks(rng, ions[ions["area"] > 0], times)
@@ -35,7 +44,8 @@ def simulate_run(experiment: Experiment, run: str) -> tuple[Spectra, pd.DataFram
         ignore_index=True,
     ).sort_values("retention_time", kind="stable")
     numbers = pd.Series(np.arange(1, len(headers) + 1), index=headers.index)
-    headers = headers.assign(native_id="scan=" + numbers.astype("str"), faims_voltage=np.nan)
+    headers = headers.assign(native_id="scan=" + numbers.astype("str"), representation="centroid")
+    headers = headers.assign(faims_voltage=np.nan, isolation_width=np.nan)
     psms["scan"] = numbers.sort_index().to_numpy()[len(times) :]
     order = np.lexsort((mz, scan))
     offsets = np.searchsorted(scan[order], np.arange(len(times) + 1))

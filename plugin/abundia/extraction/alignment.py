@@ -1,0 +1,72 @@
+"""Aligning the retention times of runs to a consensus, on the ions that they share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from abundia.data.arrays import Floats, Integers
+from abundia.extraction.trends import running_median, spread
+
+MIN_ANCHORS = 10
+_ROUNDS = 3
+_PER_KNOT = 25
+
+
+@dataclass(frozen=True)
+class Warp:
+    """A run's time against the consensus, as rising knots, and the scatter about it; in seconds."""
+
+    consensus: Floats
+    run: Floats
+    scatter: float
+
+    def to_run(self, time: Floats) -> Floats:
+        return np.interp(time, self.consensus, self.run)
+
+    def to_consensus(self, time: Floats) -> Floats:
+        return np.interp(time, self.run, self.consensus)
+
+
+def align_runs(run: Integers, ion: Integers, time: Floats) -> tuple[pd.Series, dict[int, Warp]]:
+    """Each ion's consensus time, and the warp of each run that shares enough ions with the rest.
+
+    The run with the most ions starts the consensus. In each round, every run is fitted against
+    the others' times alone, so that its scatter is that of a prediction.
+    """
+    rows_of = pd.Series(run).groupby(run).indices
+    first = max(rows_of, key=lambda number: len(rows_of[number]))
+    aligned = np.where(run == first, time, np.nan)
+    warps: dict[int, Warp] = {}
+    for _ in range(_ROUNDS):
+        others = _mean_of_others(ion, aligned)
+        for number, rows in rows_of.items():
+            anchors = rows[np.isfinite(others[rows])]
+            if len(anchors) >= MIN_ANCHORS:
+                warps[number] = _fit_warp(others[anchors], time[anchors])
+                aligned[rows] = warps[number].to_consensus(time[rows])
+    return pd.Series(aligned).groupby(ion).median().dropna(), warps
+
+
+def _mean_of_others(ion: Integers, aligned: Floats) -> Floats:
+    """For each observation, the mean time of its ion in the other runs, without stray times."""
+    groups = pd.Series(aligned).groupby(ion)
+    distance = np.abs(aligned - groups.transform("median").to_numpy())
+    apart = distance[distance > 0]
+    sound = distance <= (10 * np.median(apart) if len(apart) else 0)
+    own = np.where(sound, aligned, 0)
+    count = np.bincount(ion, sound)[ion] - sound
+    return (np.bincount(ion, own)[ion] - own) / np.where(count > 0, count, np.nan)
+
+
+def _fit_warp(consensus: Floats, time: Floats) -> Warp:
+    """A line through the medians of the outer thirds, and a running median of what it leaves."""
+    early, _, late = np.array_split(np.lexsort((time, consensus)), 3)
+    span = np.median(consensus[late]) - np.median(consensus[early])
+    slope = (np.median(time[late]) - np.median(time[early])) / span if span > 0 else 1.0
+    slope = float(np.clip(slope, 0.1, 10))
+    knots, shift = running_median(consensus, time - slope * consensus, _PER_KNOT)
+    far = 1e6  # beyond the anchors the line goes on
+    knots, shift = np.r_[knots[0] - far, knots, knots[-1] + far], np.r_[shift[0], shift, shift[-1]]
+    rising = np.maximum.accumulate(slope * knots + shift)
+    return Warp(knots, rising, spread(time - np.interp(consensus, knots, rising)))
