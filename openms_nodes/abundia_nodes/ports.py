@@ -2,8 +2,10 @@
 
 from abundia_nodes.declaration import Port
 
-TABLE = ("tsv", "csv", "txt", "gz")
-SEARCH_RESULTS = ("idXML", "pepXML", "xml", *TABLE)
+# Readers go by content. These lists only decide which edges a workflow editor allows: TOPPAS
+# looks at the last extension alone (x.pep.xml), and renames tables to .unknown.
+TABLE = ("tsv", "csv", "txt", "xlsx", "gz", "unknown")
+SEARCH_RESULTS = ("idXML", "pepXML", "mzid", "pin", "pout", "xml", *TABLE)
 
 
 def search_results(name: str) -> Port:
@@ -17,9 +19,17 @@ SPECTRA = Port(
     ("mzML", "mzXML", "gz"),
     many=True,
 )
-ION_TABLES = Port("in", "Ion tables.", TABLE, required=True, many=True)
+ION_TABLES = Port(
+    "in",
+    "Ion tables, or consensusXML or featureXML with identifications.",
+    (*TABLE, "consensusXML", "featureXML"),
+    required=True,
+    many=True,
+)
 GROUPS = Port("groups", "Protein groups from 'infer'; the accepted ones are used.", TABLE)
-FASTA = Port("fasta", "The protein database that was searched.", ("fasta", "fa", "faa", "gz"))
+FASTA = Port(
+    "fasta", "The protein database that was searched.", ("fasta", "fa", "faa", "fas", "gz")
+)
 DESIGN = Port("design", "Experimental design. Without one, each run is its own sample.", TABLE)
 MZTAB = Port("out", "The results as mzTab 1.0.0.", ("mzTab",))
 PROTEINS = Port("out_proteins", "Table of protein groups.", ("tsv",))

@@ -6,11 +6,13 @@ from abundia.options.confidence import ConfidenceOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.inference import InferenceOptions
 from abundia_nodes import ports
-from abundia_nodes.declaration import Arguments, Node, Section, Writers
+from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
 
 
 def _action(arguments: Arguments) -> Writers:
+    from abundia.formats.idxml_writer import write_idxml
     from abundia.formats.mztab.writer import write_mztab
+    from abundia.formats.protxml import write_protxml
     from abundia.formats.tables import write_table
     from abundia.pipeline.infer import infer
 
@@ -24,6 +26,8 @@ def _action(arguments: Arguments) -> Writers:
     return {
         "out": partial(write_mztab, analysis),
         "out_proteins": partial(write_table, analysis.proteins),
+        "out_idxml": partial(write_idxml, analysis),
+        "out_protxml": partial(write_protxml, analysis, arguments["in"]),
     }
 
 
@@ -33,6 +37,11 @@ NODE = Node(
     summary="Infers protein groups, with probabilities and q-values, from search results.",
     action=_action,
     inputs=(ports.search_results("in"), ports.FASTA),
-    outputs=(ports.MZTAB, ports.PROTEINS),
+    outputs=(
+        ports.MZTAB,
+        ports.PROTEINS,
+        Port("out_idxml", "All protein groups and PSMs, for OpenMS's tools.", ("idXML",)),
+        Port("out_protxml", "All protein groups, in place of ProteinProphet's.", ("protXML",)),
+    ),
     sections=(Section(ConfidenceOptions), Section(InferenceOptions)),
 )

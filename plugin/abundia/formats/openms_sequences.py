@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from abundia.data.modifications import mass_of
-from abundia.data.peptides import RESIDUE_MASS, write_proforma
+from abundia.data.peptides import RESIDUE_MASS, parse_proforma, write_proforma
 
 # Names nest one level of parentheses: Label:13C(6)15N(2).
 _TOKEN = re.compile(r"([A-Z])|\(((?:[^()]|\([^()]*\))+)\)|\[([^\]]+)\]|([.nc])")
@@ -30,12 +30,25 @@ def openms_to_proforma(text: str) -> str:
             shifts[position] = shifts.get(position, 0.0) + mass_of(name)
         else:
             # Without a sign, the number is the mass of the whole residue or terminal group.
-            base = 0.0 if mass[0] in "+-" else _unmodified(residues, position)
+            base = 0.0 if mass[0] in "+-" else unmodified_mass(residues, position)
             shifts[position] = shifts.get(position, 0.0) + float(mass) - base
     return write_proforma(residues, shifts)
 
 
-def _unmodified(residues: str, position: int) -> float:
+@lru_cache(maxsize=1 << 16)
+def proforma_to_openms(text: str) -> str:
+    """With mass shifts, which every OpenMS release reads; a name that it lacks would be fatal."""
+    peptide = parse_proforma(text)
+    tags = {at: f"[{mass:+.4f}]" for at, mass in peptide.shifts.items()}
+    body = "".join(residue + tags.get(at, "") for at, residue in enumerate(peptide.residues, 1))
+    first, last = (f".{tags[at]}" if at in tags else "" for at in (0, len(peptide.residues) + 1))
+    return first + body + last
+
+
+def unmodified_mass(residues: str, position: int) -> float:
+    """The mass of the residue or the terminal group at a position."""
     if position == 0:
         return _N_TERMINAL_GROUP
-    return _C_TERMINAL_GROUP if position > len(residues) else RESIDUE_MASS.get(residues[-1], 0.0)
+    if position > len(residues):
+        return _C_TERMINAL_GROUP
+    return RESIDUE_MASS.get(residues[position - 1], 0.0)
