@@ -8,7 +8,7 @@ from typing import Any
 
 from abundia.errors import MissingOptionError, OptionError
 from abundia.options.declaration import Option, Value
-from abundia_nodes.declaration import Arguments, Node, Port
+from abundia_nodes.declaration import PROTOCOL, Arguments, Node, Port
 
 _NAME = re.compile(r"--?([A-Za-z][\w:-]*)(?:=(.*))?", re.DOTALL)
 
@@ -28,18 +28,26 @@ def split_words(words: Sequence[str]) -> dict[str, list[str]]:
     return given
 
 
-def resolve(node: Node, given: Mapping[str, list[str]]) -> Arguments:
-    """Every port and option with its typed and checked value, or its default."""
-    ports, options = {port.name: port for port in node.inputs + node.outputs}, node.options()
-    for name in given:
-        if name not in ports and name not in options:
-            close = difflib.get_close_matches(name, [*ports, *options], n=1)
-            hint = f"Did you mean -{close[0]}?" if close else "See --helphelp."
-            raise OptionError(f"-{name} is not an option of '{node.command}'. {hint}")
-    values: dict[str, Any] = {name: _files(port, given.get(name)) for name, port in ports.items()}
-    for name, declared in options.items():
-        values[name] = _value(name, declared, given[name]) if name in given else declared.default
-        declared.check(name, values[name])
+def typed_value(node: Node, name: str, words: list[str]) -> Any:
+    """The checked value that some words give a port or option."""
+    if port := node.ports().get(name):
+        return _files(port, words)
+    if declared := node.options().get(name):
+        value = _value(name, declared, words)
+        declared.check(name, value)
+        return value
+    known = [*node.names(), *(PROTOCOL if node.executable else ())]
+    close = difflib.get_close_matches(name, known, n=1)
+    hint = f"Did you mean -{close[0]}?" if close else "See --helphelp."
+    raise OptionError(f"-{name} is not an option of '{node.command}'. {hint}")
+
+
+def resolve(node: Node, given: Mapping[str, Any]) -> Arguments:
+    """The `given` values with the defaults of the rest, once nothing required is missing."""
+    ports = node.ports()
+    values: dict[str, Any] = {name: [] if port.many else None for name, port in ports.items()}
+    values |= {name: declared.default for name, declared in node.options().items()}
+    values |= given
     for port in ports.values():
         if port.required and not values[port.name]:
             raise MissingOptionError(f"-{port.name} is required. {port.description}")
@@ -49,10 +57,10 @@ def resolve(node: Node, given: Mapping[str, list[str]]) -> Arguments:
     return Arguments(node, values)
 
 
-def _files(port: Port, words: list[str] | None) -> list[Path] | Path | None:
-    if words == [] and not port.many:
+def _files(port: Port, words: list[str]) -> list[Path] | Path | None:
+    if not words and not port.many:
         raise OptionError(f"-{port.name} has no value. Give a file name after it.")
-    paths = [Path(word) for word in words or [] if word]
+    paths = [Path(word) for word in words if word]
     if port.many:
         return paths
     if len(paths) > 1:
@@ -62,8 +70,10 @@ def _files(port: Port, words: list[str] | None) -> list[Path] | Path | None:
 
 def _value(name: str, declared: Option, words: list[str]) -> Value:
     kind = type(declared.default)
+    spellings = {choice.casefold(): choice for choice in declared.choices}
+    words = [spellings.get(word.casefold(), word) for word in words]
     if kind is tuple:
-        return tuple(words)
+        return tuple(word for word in words if word)
     if kind is bool:
         if [word.lower() for word in words] not in ([], ["true"], ["false"]):
             raise OptionError(f"-{name} is a flag. Give it without a value.")
@@ -71,7 +81,7 @@ def _value(name: str, declared: Option, words: list[str]) -> Value:
     if len(words) != 1:
         raise OptionError(f"-{name} takes one value, and was given {len(words)}.")
     if kind is str:
-        return words[0].lower() if declared.choices else words[0]
+        return words[0]
     try:
         return int(words[0]) if kind is int else float(words[0])
     except ValueError:

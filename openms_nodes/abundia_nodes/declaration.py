@@ -1,6 +1,6 @@
 """What a node is: its ports, its options and its action. Every interface is generated from this."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,6 +10,8 @@ from abundia.options.execution import ExecutionOptions
 
 Stage = TypeVar("Stage", bound=Options)
 Writers = Mapping[str, Callable[[Path], None]]
+# The folder of the nodes in the palettes of TOPPAS and KNIME.
+CATEGORY = "Abundia"
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Node:
 
     The `action` does the work and returns a writer for each output port. It imports the library
     itself, so that a declaration costs nothing to load. `own` holds options of no stage.
+    A command that `analyses` nothing has no execution options.
     """
 
     command: str
@@ -53,10 +56,18 @@ class Node:
     outputs: tuple[Port, ...] = ()
     sections: tuple[Section, ...] = ()
     own: Mapping[str, Option] = field(default_factory=dict)
+    analyses: bool = True
 
     @property
     def all_sections(self) -> tuple[Section, ...]:
-        return (*self.sections, Section(ExecutionOptions))
+        return (*self.sections, Section(ExecutionOptions)) if self.analyses else self.sections
+
+    def ports(self) -> dict[str, Port]:
+        return {port.name: port for port in self.inputs + self.outputs}
+
+    def names(self) -> list[str]:
+        """The names of all ports and options."""
+        return [*self.ports(), *self.options()]
 
     def options(self) -> dict[str, Option]:
         """Every option that is not a port, by its name on the command line."""
@@ -64,11 +75,31 @@ class Node:
         for section in self.all_sections:
             declared = declared_options(section.options)
             options |= {alias: declared[name] for name, alias in section.names().items()}
-        return options | COMMON_OPTIONS
+        return options | COMMON_OPTIONS | (TOPP_OPTIONS if self.executable else {})
+
+    def engine_options(self) -> dict[str, Option]:
+        """The options for the users of a workflow engine, which itself sees to how a job runs."""
+        return {name: o for name, o in self.options().items() if name not in _LEFT_TO_ENGINES}
 
 
 COMMON_OPTIONS = {
     "debug": Option(0, "Above 0, show the traceback of an error.", minimum=0, advanced=True),
+}
+TOPP_OPTIONS = {
+    "log": Option("", "File to append the summary and any error to.", advanced=True),
+    "test": Option(
+        False,
+        "TOPP's test mode. It changes nothing: outputs are always reproducible.",
+        advanced=True,
+    ),
+}
+# On a shared server, users must also not choose folders and addresses.
+_LEFT_TO_ENGINES = {"threads", "no_progress", "cache", "scheduler", *COMMON_OPTIONS, *TOPP_OPTIONS}
+# These steer a TOPP tool from the command line, and are in no parameter file.
+PROTOCOL = {
+    "ini": "Take options from an INI or a filled CTD. The command line overrides it.",
+    "write_ini": "Write an INI with the defaults and the options given, and stop.",
+    "write_ctd": "Write the node's CTD into this folder, and stop.",
 }
 
 
@@ -81,6 +112,11 @@ class Arguments:
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
+
+    def paths(self, ports: Iterable[Port]) -> list[Path]:
+        """All files that were given to the ports."""
+        lists = (self[port.name] if port.many else [self[port.name]] for port in ports)
+        return [path for paths in lists for path in paths if path]
 
     def stage(self, options: type[Stage]) -> Stage:
         """The options object of one of the node's sections."""

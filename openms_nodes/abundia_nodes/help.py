@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from abundia.options.declaration import Option
 from abundia.version import __version__
-from abundia_nodes.declaration import Node, Port
+from abundia_nodes.declaration import PROTOCOL, Node, Port
 
 
 def overview(nodes: Iterable[Node]) -> str:
@@ -16,8 +16,14 @@ def overview(nodes: Iterable[Node]) -> str:
 
 
 def node_help(node: Node, advanced: bool) -> str:
-    lines = [f"abundia {node.command} ({__version__}): {node.summary}"]
-    options = [_option(n, o) for n, o in node.options().items() if advanced or not o.advanced]
+    also = f", or {node.executable}" if node.executable else ""
+    lines = [f"abundia {node.command}{also} ({__version__})", textwrap.fill(node.summary, 100)]
+    options = [
+        _row(option_usage(name, option), option_text(option))
+        for name, option in node.options().items()
+        if advanced or not option.advanced
+    ]
+    options += [_row(f"-{name} <path>", text) for name, text in PROTOCOL.items() if node.executable]
     parts = {
         "Inputs (* is required):": [_port(port) for port in node.inputs],
         "Outputs (give at least one):": [_port(port) for port in node.outputs],
@@ -28,19 +34,29 @@ def node_help(node: Node, advanced: bool) -> str:
     return "\n".join(lines)
 
 
-def _port(port: Port) -> str:
-    name = f"-{port.name} <file{'s' if port.many else ''}>{'*' if port.required else ''}"
-    return _row(name, port.description)
+def port_usage(port: Port) -> str:
+    return f"-{port.name} <file{'s' if port.many else ''}>"
 
 
-def _option(name: str, option: Option) -> str:
+def option_usage(name: str, option: Option) -> str:
     if isinstance(option.default, bool):
-        return _row(f"-{name}", option.description)
+        return f"-{name}"
     kind = {"str": "text", "tuple": "list"}.get(type(option.default).__name__, "number")
-    choices = f" One of {', '.join(option.choices)}." if option.choices else ""
+    return f"-{name} <{kind}>"
+
+
+def option_text(option: Option) -> str:
+    """The description, with the choices and the default."""
+    if isinstance(option.default, bool):
+        return option.description
+    some = "Any" if isinstance(option.default, tuple) else "One"
+    choices = f" {some} of {', '.join(option.choices)}." if option.choices else ""
     shown = " ".join(option.default) if isinstance(option.default, tuple) else option.default
-    default = f" Default: {shown}." if shown != "" else ""
-    return _row(f"-{name} <{kind}>", option.description + choices + default)
+    return option.description + choices + (f" Default: {shown}." if shown != "" else "")
+
+
+def _port(port: Port) -> str:
+    return _row(port_usage(port) + ("*" if port.required else ""), port.description)
 
 
 def _row(name: str, text: str, column: int = 36) -> str:

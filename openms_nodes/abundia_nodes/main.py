@@ -1,20 +1,21 @@
-"""The `abundia` executable: runs a node, and turns its errors into messages and exit codes."""
+"""The executables: each runs a node, and turns its errors into messages and exit codes."""
 
 import logging
+import os
 import sys
-import traceback
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from abundia.errors import AbundiaError
 from abundia.formats.outputs import check_outputs, write_outputs
 from abundia.version import __version__
-from abundia_nodes import exit_codes
+from abundia_nodes import exit_codes, messages
 from abundia_nodes.commandline import resolve, split_words
-from abundia_nodes.commands import all_nodes
-from abundia_nodes.declaration import Arguments, Node, Port
+from abundia_nodes.commands import all_nodes, topp_nodes
+from abundia_nodes.declaration import Node, Port
 from abundia_nodes.help import node_help, overview
+from abundia_nodes.protocol import Request, read_request, write_descriptions
 
 _LOGGER = logging.getLogger("abundia")
 
@@ -35,65 +36,79 @@ def main(words: Sequence[str] | None = None) -> int:
     return exit_codes.OK if asked else exit_codes.ILLEGAL_PARAMETERS
 
 
+def tool() -> int:
+    """The entry point of every TOPP executable, which finds its node by its own file name."""
+    nodes, called = topp_nodes(), Path(sys.argv[0]).stem
+    for name, node in nodes.items():
+        if name.casefold() == called.casefold():
+            return run_node(node, sys.argv[1:])
+    print(
+        f"Error: {sys.argv[0]}: no node has this name. Rename it to one of {', '.join(nodes)}.",
+        file=sys.stderr,
+    )
+    return exit_codes.ILLEGAL_PARAMETERS
+
+
 def run_node(node: Node, words: Sequence[str]) -> int:
     """Run one node with the words of its command line and give its exit code."""
     asked = {"--help", "-help", "-h", "--helphelp"}.intersection(words)
     if asked or (not words and node.inputs):
         print(node_help(node, advanced="--helphelp" in asked), file=sys.stderr)
         return exit_codes.OK if asked else exit_codes.ILLEGAL_PARAMETERS
-    debug = 0
-    try:
-        arguments = resolve(node, split_words(words))
-        debug = arguments["debug"]
-        with _summary_on_stderr():
-            _execute(arguments)
-    except KeyboardInterrupt:
-        print("Interrupted; no output was changed.", file=sys.stderr)
-        return exit_codes.INTERRUPTED
-    except Exception as error:
-        if debug:
-            traceback.print_exc()
-        if isinstance(error, AbundiaError):
-            print(f"Error: {error}", file=sys.stderr)
+    debug = False
+    with messages.to_stderr(), ExitStack() as logs:
+        try:
+            request = read_request(node, split_words(words))
+            debug = request.values.get("debug", 0) > 0
+            if request.write_ini or request.write_ctd:
+                write_descriptions(request)
+            else:
+                _execute(request, logs)
+        except KeyboardInterrupt:
+            _LOGGER.info("Interrupted; no output was changed.")
+            return exit_codes.INTERRUPTED
+        except AbundiaError as error:
+            _LOGGER.error("%s", error, exc_info=debug)
             return exit_codes.exit_code(error)
-        print(
-            f"Error: Abundia failed unexpectedly ({type(error).__name__}: {error}). "
-            "Run it again with -debug 1, and report the traceback.",
-            file=sys.stderr,
-        )
-        return exit_codes.INTERNAL_ERROR
+        except Exception as error:
+            _LOGGER.error(
+                "Abundia failed unexpectedly (%s: %s). "
+                "Run it again with -debug 1, and report the traceback.",
+                type(error).__name__,
+                error,
+                exc_info=debug,
+            )
+            return exit_codes.INTERNAL_ERROR
     return exit_codes.OK
 
 
-def _execute(arguments: Arguments) -> None:
-    node = arguments.node
-    outputs = {port.name: arguments[port.name] for port in node.outputs if arguments[port.name]}
-    inputs = [path for port in node.inputs for path in _paths(arguments, port)]
-    check_outputs(outputs.values(), inputs)
+def _execute(request: Request, logs: ExitStack) -> None:
+    """Do the node's work. The log goes on `logs`, which stays open for the error, if any."""
+    node = request.node
+    arguments = resolve(node, request.values)
+    outputs = {port: arguments[port.name] for port in node.outputs if arguments[port.name]}
+    inputs = arguments.paths(node.inputs) + ([request.ini] if request.ini else [])
+    log = [Path(request.values["log"])] if request.values.get("log") else []
+    check_outputs([*outputs.values(), *log], inputs)
+    for path in log:
+        logs.enter_context(messages.to_file(path))
+    for port, path in outputs.items():
+        _warn_of_misleading_name(node, port, path)
+    if node.analyses and "pyopenms" not in sys.modules:
+        # An installed OpenMS sets this, and pyopenms fails on the data of another release.
+        os.environ.pop("OPENMS_DATA_PATH", None)
     writers = node.action(arguments)
-    write_outputs({path: writers[name] for name, path in outputs.items()})
+    write_outputs({path: writers[port.name] for port, path in outputs.items()})
     if outputs:
         _LOGGER.info("Wrote %s.", ", ".join(map(str, outputs.values())))
 
 
-def _paths(arguments: Arguments, port: Port) -> list[Path]:
-    value = arguments[port.name]
-    return value if port.many else [value] if value else []
-
-
-class _Formatter(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        return ("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
-
-
-@contextmanager
-def _summary_on_stderr() -> Iterator[None]:
-    handler, level = logging.StreamHandler(sys.stderr), _LOGGER.level
-    handler.setFormatter(_Formatter())
-    _LOGGER.addHandler(handler)
-    _LOGGER.setLevel(logging.INFO)
-    try:
-        yield
-    finally:
-        _LOGGER.removeHandler(handler)
-        _LOGGER.setLevel(level)
+def _warn_of_misleading_name(node: Node, port: Port, path: Path) -> None:
+    """Any name is allowed, since TOPPAS and Galaxy choose their own."""
+    suffix = path.suffix[1:].casefold()
+    fitting = [other for other in node.outputs if suffix in map(str.casefold, other.formats)]
+    if fitting and port not in fitting:
+        _LOGGER.warning(
+            "%s: -%s writes %s whatever the name. Did you mean -%s?",
+            *(path, port.name, port.formats[0], fitting[0].name),
+        )

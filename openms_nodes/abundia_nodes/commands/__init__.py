@@ -12,3 +12,8 @@ def all_nodes() -> dict[str, Node]:
     nodes: list[Node] = [module.NODE for module in modules]
     nodes.sort(key=lambda node: (node.command != "run", node.executable is None, node.command))
     return {node.command: node for node in nodes}
+
+
+def topp_nodes() -> dict[str, Node]:
+    """The nodes that are TOPP tools, by executable."""
+    return {node.executable: node for node in all_nodes().values() if node.executable}

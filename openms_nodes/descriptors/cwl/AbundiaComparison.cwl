@@ -1,0 +1,167 @@
+cwlVersion: "v1.2"
+class: "CommandLineTool"
+label: "AbundiaComparison"
+doc: "Tests which protein groups differ between conditions."
+baseCommand: "AbundiaComparison"
+hints:
+  ResourceRequirement:
+    coresMin: "$(inputs.threads)"
+inputs:
+  in:
+    type: "File[]"
+    doc: "Ion tables, or consensusXML or featureXML with identifications."
+    inputBinding:
+      prefix: "-in"
+  design:
+    type: "File"
+    doc: "Experimental design."
+    inputBinding:
+      prefix: "-design"
+  groups:
+    type: "File?"
+    doc: "Protein groups from 'infer'; the accepted ones are used."
+    inputBinding:
+      prefix: "-groups"
+  fasta:
+    type: "File?"
+    doc: "The protein database that was searched."
+    inputBinding:
+      prefix: "-fasta"
+  out:
+    type: "string"
+    default: "abundia.tsv"
+    doc: "Name of the output out_file."
+    inputBinding:
+      prefix: "-out="
+      separate: false
+  out_report:
+    type: "string?"
+    doc: "Name of the output out_report_file."
+    inputBinding:
+      prefix: "-out_report="
+      separate: false
+  out_msstats:
+    type: "string?"
+    doc: "Name of the output out_msstats_file."
+    inputBinding:
+      prefix: "-out_msstats="
+      separate: false
+  out_cleavage:
+    type: "string?"
+    doc: "Name of the output out_cleavage_file."
+    inputBinding:
+      prefix: "-out_cleavage="
+      separate: false
+  out_competition:
+    type: "string?"
+    doc: "Name of the output out_competition_file."
+    inputBinding:
+      prefix: "-out_competition="
+      separate: false
+  method:
+    type: "string?"
+    doc: "The test: a moderated one that suits few replicates, or Milac's permutation test of tau. One of moderated, tau. Default: moderated."
+    inputBinding:
+      prefix: "-method="
+      separate: false
+  case:
+    type: "string[]?"
+    doc: "Conditions to test; by default all."
+    inputBinding:
+      prefix: "-case"
+  control:
+    type: "string[]?"
+    doc: "Conditions to test against; by default all."
+    inputBinding:
+      prefix: "-control"
+  exclude_semi_specific:
+    type: "boolean?"
+    doc: "Leave semi-tryptic species (for other enzymes, semi-specific) out of the tests."
+    inputBinding:
+      prefix: "-exclude_semi_specific"
+  competitors:
+    type: "string[]?"
+    doc: "For the ion competition diagnostic: accessions, or text that they contain."
+    inputBinding:
+      prefix: "-competitors"
+  assumed_rt_sigma:
+    type: "double?"
+    doc: "Standard deviation in seconds of the elution peaks that have no rt_sigma. Default: 0.0."
+    inputBinding:
+      prefix: "-assumed_rt_sigma"
+  rollup:
+    type: "string?"
+    doc: "For tau: the level that gives p_value and q_value. One of species, peptide, protein. Default: species."
+    inputBinding:
+      prefix: "-rollup="
+      separate: false
+  min_observations:
+    type: "int?"
+    doc: "For tau: how often a species must be seen in one of the two conditions; a smaller condition must have it every time. Default: 3."
+    inputBinding:
+      prefix: "-min_observations"
+  permutations:
+    type: "int?"
+    doc: "For tau: number of relabelings. Default: 1500."
+    inputBinding:
+      prefix: "-permutations"
+  permutation_seed:
+    type: "int?"
+    doc: "For tau: seed of the relabelings. Default: 1."
+    inputBinding:
+      prefix: "-permutation_seed"
+  measure:
+    type: "string?"
+    doc: "The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
+    inputBinding:
+      prefix: "-measure="
+      separate: false
+  normalisation:
+    type: "string?"
+    doc: "Scale runs so that the steady majority of proteins agrees, so that the median ion does, or not at all. One of steady, median, none. Default: steady."
+    inputBinding:
+      prefix: "-normalisation="
+      separate: false
+  enzyme:
+    type: "string?"
+    doc: "The protease; 'auto' takes the search's, or else recognises it from the peptides. One of auto, trypsin, trypsin/p, lys-c, lys-c/p, lys-n, arg-c, asp-n, glu-c, chymotrypsin, nonspecific. Default: auto."
+    inputBinding:
+      prefix: "-enzyme="
+      separate: false
+  force:
+    type: "boolean?"
+    doc: "Carry on when input files do not seem to belong together."
+    inputBinding:
+      prefix: "-force"
+  threads:
+    type: "int?"
+    doc: "Number of runs to work on at once. Default: 1."
+    inputBinding:
+      prefix: "-threads"
+    default: 1
+outputs:
+  out_file:
+    type: "File"
+    doc: "Table of fold changes and q-values, by protein group and pair of conditions."
+    outputBinding:
+      glob: "$(inputs.out)"
+  out_report_file:
+    type: "File?"
+    doc: "Report as one HTML file."
+    outputBinding:
+      glob: "$(inputs.out_report)"
+  out_msstats_file:
+    type: "File?"
+    doc: "Ion intensities in the format of MSstats."
+    outputBinding:
+      glob: "$(inputs.out_msstats)"
+  out_cleavage_file:
+    type: "File?"
+    doc: "Table of semi-specific species by run; needs -fasta."
+    outputBinding:
+      glob: "$(inputs.out_cleavage)"
+  out_competition_file:
+    type: "File?"
+    doc: "Table of interference distances and w; needs -competitors."
+    outputBinding:
+      glob: "$(inputs.out_competition)"

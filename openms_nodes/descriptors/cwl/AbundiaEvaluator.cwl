@@ -1,0 +1,88 @@
+cwlVersion: "v1.2"
+class: "CommandLineTool"
+label: "AbundiaEvaluator"
+doc: "Runs the published evaluations of response models on your own ions."
+baseCommand: "AbundiaEvaluator"
+hints:
+  ResourceRequirement:
+    coresMin: "$(inputs.threads)"
+inputs:
+  in:
+    type: "File[]"
+    doc: "Ion tables, or consensusXML or featureXML with identifications."
+    inputBinding:
+      prefix: "-in"
+  design:
+    type: "File?"
+    doc: "Experimental design. Without one, each run is its own sample."
+    inputBinding:
+      prefix: "-design"
+  out:
+    type: "string"
+    default: "abundia.tsv"
+    doc: "Name of the output out_file."
+    inputBinding:
+      prefix: "-out="
+      separate: false
+  analysis:
+    type: "string?"
+    doc: "Bonner and Liu's table of methods by encodings; or Timm's forward selection, random-forest importance or t-tests on substrings. One of methods, selection, importance, substrings. Default: methods."
+    inputBinding:
+      prefix: "-analysis="
+      separate: false
+  repeats:
+    type: "int?"
+    doc: "How often forward selection is repeated. Default: 20."
+    inputBinding:
+      prefix: "-repeats"
+  features:
+    type: "string?"
+    doc: "The feature set of Timm's learners. One of mono, seq, aa, sss. Default: mono."
+    inputBinding:
+      prefix: "-features="
+      separate: false
+  target:
+    type: "string?"
+    doc: "What is learned: signals less each protein's latent abundance, or MALDI intensities normalised by mic or sum. 'auto' takes mic where there is an intensity_mic column. One of auto, latent, mic, sum. Default: auto."
+    inputBinding:
+      prefix: "-target="
+      separate: false
+  grid:
+    type: "string?"
+    doc: "The parameters that svr and llm search: the paper's grid, or a small part of it. One of paper, coarse. Default: paper."
+    inputBinding:
+      prefix: "-grid="
+      separate: false
+  max_peptides:
+    type: "int?"
+    doc: "Largest number of peptides that Timm's learners are fitted to. Default: 5000."
+    inputBinding:
+      prefix: "-max_peptides"
+  measure:
+    type: "string?"
+    doc: "The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
+    inputBinding:
+      prefix: "-measure="
+      separate: false
+  ridge:
+    type: "double?"
+    doc: "Ridge penalty in Bonner and Liu's methods, relative to the mean diagonal of their matrix. Default: 0.0."
+    inputBinding:
+      prefix: "-ridge"
+  force:
+    type: "boolean?"
+    doc: "Carry on when input files do not seem to belong together."
+    inputBinding:
+      prefix: "-force"
+  threads:
+    type: "int?"
+    doc: "Number of runs to work on at once. Default: 1."
+    inputBinding:
+      prefix: "-threads"
+    default: 1
+outputs:
+  out_file:
+    type: "File"
+    doc: "The analysis's table."
+    outputBinding:
+      glob: "$(inputs.out)"

@@ -1,0 +1,105 @@
+cwlVersion: "v1.2"
+class: "CommandLineTool"
+label: "AbundiaExtractor"
+doc: "Counts the spectra of identified ions and measures their MS1 intensities."
+baseCommand: "AbundiaExtractor"
+hints:
+  ResourceRequirement:
+    coresMin: "$(inputs.threads)"
+inputs:
+  ids:
+    type: "File[]"
+    doc: "Search results: idXML, pepXML or PSM tables."
+    inputBinding:
+      prefix: "-ids"
+  in:
+    type: "File[]?"
+    doc: "Spectra. Without them, ions get spectral counts only."
+    inputBinding:
+      prefix: "-in"
+  fasta:
+    type: "File?"
+    doc: "The protein database that was searched."
+    inputBinding:
+      prefix: "-fasta"
+  design:
+    type: "File?"
+    doc: "Experimental design. Without one, each run is its own sample."
+    inputBinding:
+      prefix: "-design"
+  out:
+    type: "string"
+    default: "abundia.tsv"
+    doc: "Name of the output out_file."
+    inputBinding:
+      prefix: "-out="
+      separate: false
+  psm_fdr:
+    type: "double?"
+    doc: "Largest q-value of an accepted PSM, where there are decoys. Default: 0.01."
+    inputBinding:
+      prefix: "-psm_fdr"
+  min_psm_probability:
+    type: "double?"
+    doc: "Smallest probability of an accepted PSM, where there are no decoys. Default: 0.9."
+    inputBinding:
+      prefix: "-min_psm_probability"
+  accept_filtered:
+    type: "boolean?"
+    doc: "Take search results without probabilities or decoys as already filtered: each of their PSMs counts as correct."
+    inputBinding:
+      prefix: "-accept_filtered"
+  decoy_mark:
+    type: "string?"
+    doc: "Text that starts or ends the accessions of decoys. 'auto' finds the usual marks; 'none' ignores all marks. Default: auto."
+    inputBinding:
+      prefix: "-decoy_mark="
+      separate: false
+  remap:
+    type: "boolean?"
+    doc: "Map every peptide to the FASTA, ignoring the proteins in the search results."
+    inputBinding:
+      prefix: "-remap"
+  il_equivalent:
+    type: "boolean?"
+    doc: "Treat I and L alike when mapping peptides to the FASTA."
+    inputBinding:
+      prefix: "-il_equivalent"
+  method:
+    type: "string?"
+    doc: "The fit: 'robust' resists co-eluting signals; 'milac' is the plain least squares of Milac et al. (2011), and 'milac_profile' the same with the m/z width, on profile data. One of robust, milac, milac_profile. Default: robust."
+    inputBinding:
+      prefix: "-method="
+      separate: false
+  mz_tolerance:
+    type: "double?"
+    doc: "Half width of an isotope trace, in ppm. 0 estimates it for each run. Default: 0.0."
+    inputBinding:
+      prefix: "-mz_tolerance"
+  rt_window:
+    type: "double?"
+    doc: "Half width of the window around an identification, in seconds. 0 derives it from the width of each run's peaks. Default: 0.0."
+    inputBinding:
+      prefix: "-rt_window"
+  transfer_fdr:
+    type: "double?"
+    doc: "False discovery rate of the ions matched between runs. 0 turns matching off. Default: 0.01."
+    inputBinding:
+      prefix: "-transfer_fdr"
+  force:
+    type: "boolean?"
+    doc: "Carry on when input files do not seem to belong together."
+    inputBinding:
+      prefix: "-force"
+  threads:
+    type: "int?"
+    doc: "Number of runs to work on at once. Default: 1."
+    inputBinding:
+      prefix: "-threads"
+    default: 1
+outputs:
+  out_file:
+    type: "File"
+    doc: "Ion table."
+    outputBinding:
+      glob: "$(inputs.out)"

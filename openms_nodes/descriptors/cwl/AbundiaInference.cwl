@@ -1,0 +1,134 @@
+cwlVersion: "v1.2"
+class: "CommandLineTool"
+label: "AbundiaInference"
+doc: "Infers protein groups, with probabilities and q-values, from search results."
+baseCommand: "AbundiaInference"
+hints:
+  ResourceRequirement:
+    coresMin: "$(inputs.threads)"
+inputs:
+  in:
+    type: "File[]"
+    doc: "Search results: idXML, pepXML or PSM tables."
+    inputBinding:
+      prefix: "-in"
+  fasta:
+    type: "File?"
+    doc: "The protein database that was searched."
+    inputBinding:
+      prefix: "-fasta"
+  out:
+    type: "string"
+    default: "abundia.mzTab"
+    doc: "Name of the output out_file."
+    inputBinding:
+      prefix: "-out="
+      separate: false
+  out_proteins:
+    type: "string?"
+    doc: "Name of the output out_proteins_file."
+    inputBinding:
+      prefix: "-out_proteins="
+      separate: false
+  out_idxml:
+    type: "string?"
+    doc: "Name of the output out_idxml_file."
+    inputBinding:
+      prefix: "-out_idxml="
+      separate: false
+  out_protxml:
+    type: "string?"
+    doc: "Name of the output out_protxml_file."
+    inputBinding:
+      prefix: "-out_protxml="
+      separate: false
+  psm_fdr:
+    type: "double?"
+    doc: "Largest q-value of an accepted PSM, where there are decoys. Default: 0.01."
+    inputBinding:
+      prefix: "-psm_fdr"
+  min_psm_probability:
+    type: "double?"
+    doc: "Smallest probability of an accepted PSM, where there are no decoys. Default: 0.9."
+    inputBinding:
+      prefix: "-min_psm_probability"
+  accept_filtered:
+    type: "boolean?"
+    doc: "Take search results without probabilities or decoys as already filtered: each of their PSMs counts as correct."
+    inputBinding:
+      prefix: "-accept_filtered"
+  decoy_mark:
+    type: "string?"
+    doc: "Text that starts or ends the accessions of decoys. 'auto' finds the usual marks; 'none' ignores all marks. Default: auto."
+    inputBinding:
+      prefix: "-decoy_mark="
+      separate: false
+  remap:
+    type: "boolean?"
+    doc: "Map every peptide to the FASTA, ignoring the proteins in the search results."
+    inputBinding:
+      prefix: "-remap"
+  il_equivalent:
+    type: "boolean?"
+    doc: "Treat I and L alike when mapping peptides to the FASTA."
+    inputBinding:
+      prefix: "-il_equivalent"
+  method:
+    type: "string?"
+    doc: "How peptides are split between proteins: the default, or one of Huang's three methods. One of evidence_lp, lp, equal_division, multiple_counting. Default: evidence_lp."
+    inputBinding:
+      prefix: "-method="
+      separate: false
+  calibration:
+    type: "string?"
+    doc: "How scores become probabilities; 'auto' takes the mixture for evidence_lp and Huang's sigmoid EM for the others. One of auto, mixture, sigmoid, normalised. Default: auto."
+    inputBinding:
+      prefix: "-calibration="
+      separate: false
+  plain_counts:
+    type: "boolean?"
+    doc: "Count each PSM as 1 in a peptide's abundance, not as its probability."
+    inputBinding:
+      prefix: "-plain_counts"
+  protein_fdr:
+    type: "double?"
+    doc: "Largest q-value of an accepted protein group, where there are decoys. Default: 0.01."
+    inputBinding:
+      prefix: "-protein_fdr"
+  min_protein_probability:
+    type: "double?"
+    doc: "Smallest probability of an accepted protein group, where there are no decoys. Default: 0.9."
+    inputBinding:
+      prefix: "-min_protein_probability"
+  force:
+    type: "boolean?"
+    doc: "Carry on when input files do not seem to belong together."
+    inputBinding:
+      prefix: "-force"
+  threads:
+    type: "int?"
+    doc: "Number of runs to work on at once. Default: 1."
+    inputBinding:
+      prefix: "-threads"
+    default: 1
+outputs:
+  out_file:
+    type: "File"
+    doc: "The results as mzTab 1.0.0."
+    outputBinding:
+      glob: "$(inputs.out)"
+  out_proteins_file:
+    type: "File?"
+    doc: "Table of protein groups."
+    outputBinding:
+      glob: "$(inputs.out_proteins)"
+  out_idxml_file:
+    type: "File?"
+    doc: "All protein groups and PSMs, for OpenMS's tools."
+    outputBinding:
+      glob: "$(inputs.out_idxml)"
+  out_protxml_file:
+    type: "File?"
+    doc: "All protein groups, in place of ProteinProphet's."
+    outputBinding:
+      glob: "$(inputs.out_protxml)"

@@ -1,0 +1,115 @@
+cwlVersion: "v1.2"
+class: "CommandLineTool"
+label: "AbundiaQuantifier"
+doc: "Turns ion tables into protein abundances per sample."
+baseCommand: "AbundiaQuantifier"
+hints:
+  ResourceRequirement:
+    coresMin: "$(inputs.threads)"
+inputs:
+  in:
+    type: "File[]"
+    doc: "Ion tables, or consensusXML or featureXML with identifications."
+    inputBinding:
+      prefix: "-in"
+  groups:
+    type: "File?"
+    doc: "Protein groups from 'infer'; the accepted ones are used."
+    inputBinding:
+      prefix: "-groups"
+  fasta:
+    type: "File?"
+    doc: "The protein database that was searched."
+    inputBinding:
+      prefix: "-fasta"
+  design:
+    type: "File?"
+    doc: "Experimental design. Without one, each run is its own sample."
+    inputBinding:
+      prefix: "-design"
+  model:
+    type: "File?"
+    doc: "A response model from 'train', to use as it is."
+    inputBinding:
+      prefix: "-model"
+  standards:
+    type: "File?"
+    doc: "Known amounts of some proteins (accession, amount), which make all abundances absolute."
+    inputBinding:
+      prefix: "-standards"
+  out:
+    type: "string"
+    default: "abundia.mzTab"
+    doc: "Name of the output out_file."
+    inputBinding:
+      prefix: "-out="
+      separate: false
+  out_proteins:
+    type: "string?"
+    doc: "Name of the output out_proteins_file."
+    inputBinding:
+      prefix: "-out_proteins="
+      separate: false
+  method:
+    type: "string?"
+    doc: "Quantification method. 'latent' is comparable across both proteins and samples; lin1 to expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response. One of latent, lin1, lin2, lin3, inv1, inv2, inv3, exp1, exp2, lind, invd, expd, timm, ibaq, top3, nsaf, empai, maxlfq. Default: latent."
+    inputBinding:
+      prefix: "-method="
+      separate: false
+  measure:
+    type: "string?"
+    doc: "The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
+    inputBinding:
+      prefix: "-measure="
+      separate: false
+  shared_peptides:
+    type: "string?"
+    doc: "A peptide of several groups is split by their signals, goes to the group with the most peptides (razor), or is left out (unique). One of split, razor, unique. Default: split."
+    inputBinding:
+      prefix: "-shared_peptides="
+      separate: false
+  normalisation:
+    type: "string?"
+    doc: "Scale runs so that the steady majority of proteins agrees, so that the median ion does, or not at all. One of steady, median, none. Default: steady."
+    inputBinding:
+      prefix: "-normalisation="
+      separate: false
+  enzyme:
+    type: "string?"
+    doc: "The protease; 'auto' takes the search's, or else recognises it from the peptides. One of auto, trypsin, trypsin/p, lys-c, lys-c/p, lys-n, arg-c, asp-n, glu-c, chymotrypsin, nonspecific. Default: auto."
+    inputBinding:
+      prefix: "-enzyme="
+      separate: false
+  encoding:
+    type: "string?"
+    doc: "Number of features in Bonner and Liu's methods. One of 22, 42, 62, 232. Default: 22."
+    inputBinding:
+      prefix: "-encoding="
+      separate: false
+  ridge:
+    type: "double?"
+    doc: "Ridge penalty in Bonner and Liu's methods, relative to the mean diagonal of their matrix. Default: 0.0."
+    inputBinding:
+      prefix: "-ridge"
+  force:
+    type: "boolean?"
+    doc: "Carry on when input files do not seem to belong together."
+    inputBinding:
+      prefix: "-force"
+  threads:
+    type: "int?"
+    doc: "Number of runs to work on at once. Default: 1."
+    inputBinding:
+      prefix: "-threads"
+    default: 1
+outputs:
+  out_file:
+    type: "File"
+    doc: "The results as mzTab 1.0.0."
+    outputBinding:
+      glob: "$(inputs.out)"
+  out_proteins_file:
+    type: "File?"
+    doc: "Table of protein groups."
+    outputBinding:
+      glob: "$(inputs.out_proteins)"

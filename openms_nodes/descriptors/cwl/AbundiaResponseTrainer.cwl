@@ -1,0 +1,105 @@
+cwlVersion: "v1.2"
+class: "CommandLineTool"
+label: "AbundiaResponseTrainer"
+doc: "Learns how a peptide's response depends on its sequence."
+baseCommand: "AbundiaResponseTrainer"
+hints:
+  ResourceRequirement:
+    coresMin: "$(inputs.threads)"
+inputs:
+  in:
+    type: "File[]"
+    doc: "Ion tables, or consensusXML or featureXML with identifications."
+    inputBinding:
+      prefix: "-in"
+  fasta:
+    type: "File?"
+    doc: "The protein database that was searched."
+    inputBinding:
+      prefix: "-fasta"
+  design:
+    type: "File?"
+    doc: "Experimental design. Without one, each run is its own sample."
+    inputBinding:
+      prefix: "-design"
+  validation:
+    type: "File[]?"
+    doc: "Ion tables of another data set, to test on."
+    inputBinding:
+      prefix: "-validation"
+  out:
+    type: "string"
+    default: "abundia.json"
+    doc: "Name of the output out_file."
+    inputBinding:
+      prefix: "-out="
+      separate: false
+  out_metrics:
+    type: "string?"
+    doc: "Name of the output out_metrics_file."
+    inputBinding:
+      prefix: "-out_metrics="
+      separate: false
+  method:
+    type: "string?"
+    doc: "The learner: ridge regression with boosted trees, or Timm's nu-SVR, local linear map or linear model. One of boosted, svr, llm, linear. Default: boosted."
+    inputBinding:
+      prefix: "-method="
+      separate: false
+  features:
+    type: "string?"
+    doc: "The feature set of Timm's learners. One of mono, seq, aa, sss. Default: mono."
+    inputBinding:
+      prefix: "-features="
+      separate: false
+  target:
+    type: "string?"
+    doc: "What is learned: signals less each protein's latent abundance, or MALDI intensities normalised by mic or sum. 'auto' takes mic where there is an intensity_mic column. One of auto, latent, mic, sum. Default: auto."
+    inputBinding:
+      prefix: "-target="
+      separate: false
+  grid:
+    type: "string?"
+    doc: "The parameters that svr and llm search: the paper's grid, or a small part of it. One of paper, coarse. Default: paper."
+    inputBinding:
+      prefix: "-grid="
+      separate: false
+  max_peptides:
+    type: "int?"
+    doc: "Largest number of peptides that Timm's learners are fitted to. Default: 5000."
+    inputBinding:
+      prefix: "-max_peptides"
+  measure:
+    type: "string?"
+    doc: "The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
+    inputBinding:
+      prefix: "-measure="
+      separate: false
+  enzyme:
+    type: "string?"
+    doc: "The protease; 'auto' takes the search's, or else recognises it from the peptides. One of auto, trypsin, trypsin/p, lys-c, lys-c/p, lys-n, arg-c, asp-n, glu-c, chymotrypsin, nonspecific. Default: auto."
+    inputBinding:
+      prefix: "-enzyme="
+      separate: false
+  force:
+    type: "boolean?"
+    doc: "Carry on when input files do not seem to belong together."
+    inputBinding:
+      prefix: "-force"
+  threads:
+    type: "int?"
+    doc: "Number of runs to work on at once. Default: 1."
+    inputBinding:
+      prefix: "-threads"
+    default: 1
+outputs:
+  out_file:
+    type: "File"
+    doc: "The response model."
+    outputBinding:
+      glob: "$(inputs.out)"
+  out_metrics_file:
+    type: "File?"
+    doc: "Accuracy on held-out proteins, with a shuffled control."
+    outputBinding:
+      glob: "$(inputs.out_metrics)"

@@ -1,0 +1,86 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<tool id="abundia_evaluate" name="AbundiaEvaluator" version="0.1.0+galaxy0" profile="22.05" license="BSD-3-Clause">
+  <description>runs the published evaluations of response models on your own ions</description>
+  <requirements>
+    <requirement type="package" version="0.1.0">abundia</requirement>
+  </requirements>
+  <version_command>abundia --version</version_command>
+  <command detect_errors="exit_code"><![CDATA[
+#import re
+#import shlex
+#set $words = []
+#for $number, $dataset in enumerate([item for item in ($in_ or []) if item])
+  #set $label = re.sub(r'[^\w .,+()-]|^\.', '_', str($dataset.element_identifier))[-120:]
+  mkdir -p 'in/$number' && ln -s '$dataset' 'in/$number/$label' &&
+  #silent $words.append("-in 'in/%d/%s'" % ($number, $label))
+#end for
+#for $number, $dataset in enumerate([item for item in [$design] if item])
+  #set $label = re.sub(r'[^\w .,+()-]|^\.', '_', str($dataset.element_identifier))[-120:]
+  mkdir -p 'design/$number' && ln -s '$dataset' 'design/$number/$label' &&
+  #silent $words.append("-design 'design/%d/%s'" % ($number, $label))
+#end for
+AbundiaEvaluator ${' '.join($words)}
+-threads "\${GALAXY_SLOTS:-1}"
+#if 'out' in str($wanted).split(',')
+  -out '$out'
+#end if
+-analysis=${shlex.quote(str($analysis or ''))}
+-repeats=${shlex.quote(str($advanced.repeats))}
+-features=${shlex.quote(str($features or ''))}
+-target=${shlex.quote(str($target or ''))}
+-grid=${shlex.quote(str($advanced.grid or ''))}
+-max_peptides=${shlex.quote(str($advanced.max_peptides))}
+-measure=${shlex.quote(str($measure or ''))}
+-ridge=${shlex.quote(str($advanced.ridge))}
+$advanced.force
+]]></command>
+  <inputs>
+    <param name="in_" type="data" format="tabular,tsv,csv,txt,xlsx,consensusxml,featurexml" multiple="true" optional="false" label="in" help="Ion tables, or consensusXML or featureXML with identifications."/>
+    <param name="design" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="design" help="Experimental design. Without one, each run is its own sample."/>
+    <param name="wanted" type="select" multiple="true" optional="false" label="Outputs">
+      <option value="out" selected="true">The analysis's table.</option>
+    </param>
+    <param name="analysis" type="select" multiple="false" label="analysis" help="Bonner and Liu's table of methods by encodings; or Timm's forward selection, random-forest importance or t-tests on substrings.">
+      <option value="methods" selected="true">methods</option>
+      <option value="selection" selected="false">selection</option>
+      <option value="importance" selected="false">importance</option>
+      <option value="substrings" selected="false">substrings</option>
+    </param>
+    <param name="features" type="select" multiple="false" label="features" help="The feature set of Timm's learners.">
+      <option value="mono" selected="true">mono</option>
+      <option value="seq" selected="false">seq</option>
+      <option value="aa" selected="false">aa</option>
+      <option value="sss" selected="false">sss</option>
+    </param>
+    <param name="target" type="select" multiple="false" label="target" help="What is learned: signals less each protein's latent abundance, or MALDI intensities normalised by mic or sum. 'auto' takes mic where there is an intensity_mic column.">
+      <option value="auto" selected="true">auto</option>
+      <option value="latent" selected="false">latent</option>
+      <option value="mic" selected="false">mic</option>
+      <option value="sum" selected="false">sum</option>
+    </param>
+    <param name="measure" type="select" multiple="false" label="measure" help="The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts.">
+      <option value="auto" selected="true">auto</option>
+      <option value="intensity" selected="false">intensity</option>
+      <option value="spectral_count" selected="false">spectral_count</option>
+      <option value="weighted_count" selected="false">weighted_count</option>
+    </param>
+    <section name="advanced" title="Advanced options">
+      <param name="repeats" type="integer" value="20" min="1" label="repeats" help="How often forward selection is repeated."/>
+      <param name="grid" type="select" multiple="false" label="grid" help="The parameters that svr and llm search: the paper's grid, or a small part of it.">
+        <option value="paper" selected="true">paper</option>
+        <option value="coarse" selected="false">coarse</option>
+      </param>
+      <param name="max_peptides" type="integer" value="5000" min="20" label="max_peptides" help="Largest number of peptides that Timm's learners are fitted to."/>
+      <param name="ridge" type="float" value="0.0" min="0" label="ridge" help="Ridge penalty in Bonner and Liu's methods, relative to the mean diagonal of their matrix."/>
+      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files do not seem to belong together."/>
+    </section>
+  </inputs>
+  <outputs>
+    <data name="out" format="tabular" label="${tool.name} on ${on_string}: out">
+      <filter>'out' in wanted</filter>
+    </data>
+  </outputs>
+  <help>Runs the published evaluations of response models on your own ions.
+
+Name each dataset as its file was named: runs are told apart and paired by name.</help>
+</tool>

@@ -1,0 +1,141 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<tool id="abundia_quantify" name="AbundiaQuantifier" version="0.1.0+galaxy0" profile="22.05" license="BSD-3-Clause">
+  <description>turns ion tables into protein abundances per sample</description>
+  <requirements>
+    <requirement type="package" version="0.1.0">abundia</requirement>
+  </requirements>
+  <version_command>abundia --version</version_command>
+  <command detect_errors="exit_code"><![CDATA[
+#import re
+#import shlex
+#set $words = []
+#for $number, $dataset in enumerate([item for item in ($in_ or []) if item])
+  #set $label = re.sub(r'[^\w .,+()-]|^\.', '_', str($dataset.element_identifier))[-120:]
+  mkdir -p 'in/$number' && ln -s '$dataset' 'in/$number/$label' &&
+  #silent $words.append("-in 'in/%d/%s'" % ($number, $label))
+#end for
+#for $number, $dataset in enumerate([item for item in [$groups] if item])
+  #set $label = re.sub(r'[^\w .,+()-]|^\.', '_', str($dataset.element_identifier))[-120:]
+  mkdir -p 'groups/$number' && ln -s '$dataset' 'groups/$number/$label' &&
+  #silent $words.append("-groups 'groups/%d/%s'" % ($number, $label))
+#end for
+#for $number, $dataset in enumerate([item for item in [$fasta] if item])
+  #set $label = re.sub(r'[^\w .,+()-]|^\.', '_', str($dataset.element_identifier))[-120:]
+  mkdir -p 'fasta/$number' && ln -s '$dataset' 'fasta/$number/$label' &&
+  #silent $words.append("-fasta 'fasta/%d/%s'" % ($number, $label))
+#end for
+#for $number, $dataset in enumerate([item for item in [$design] if item])
+  #set $label = re.sub(r'[^\w .,+()-]|^\.', '_', str($dataset.element_identifier))[-120:]
+  mkdir -p 'design/$number' && ln -s '$dataset' 'design/$number/$label' &&
+  #silent $words.append("-design 'design/%d/%s'" % ($number, $label))
+#end for
+#for $number, $dataset in enumerate([item for item in [$model] if item])
+  #set $label = re.sub(r'[^\w .,+()-]|^\.', '_', str($dataset.element_identifier))[-120:]
+  mkdir -p 'model/$number' && ln -s '$dataset' 'model/$number/$label' &&
+  #silent $words.append("-model 'model/%d/%s'" % ($number, $label))
+#end for
+#for $number, $dataset in enumerate([item for item in [$standards] if item])
+  #set $label = re.sub(r'[^\w .,+()-]|^\.', '_', str($dataset.element_identifier))[-120:]
+  mkdir -p 'standards/$number' && ln -s '$dataset' 'standards/$number/$label' &&
+  #silent $words.append("-standards 'standards/%d/%s'" % ($number, $label))
+#end for
+AbundiaQuantifier ${' '.join($words)}
+-threads "\${GALAXY_SLOTS:-1}"
+#if 'out' in str($wanted).split(',')
+  -out '$out'
+#end if
+#if 'out_proteins' in str($wanted).split(',')
+  -out_proteins '$out_proteins'
+#end if
+-method=${shlex.quote(str($method or ''))}
+-measure=${shlex.quote(str($measure or ''))}
+-shared_peptides=${shlex.quote(str($shared_peptides or ''))}
+-normalisation=${shlex.quote(str($normalisation or ''))}
+-enzyme=${shlex.quote(str($advanced.enzyme or ''))}
+-encoding=${shlex.quote(str($advanced.encoding or ''))}
+-ridge=${shlex.quote(str($advanced.ridge))}
+$advanced.force
+]]></command>
+  <inputs>
+    <param name="in_" type="data" format="tabular,tsv,csv,txt,xlsx,consensusxml,featurexml" multiple="true" optional="false" label="in" help="Ion tables, or consensusXML or featureXML with identifications."/>
+    <param name="groups" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="groups" help="Protein groups from 'infer'; the accepted ones are used."/>
+    <param name="fasta" type="data" format="fasta" multiple="false" optional="true" label="fasta" help="The protein database that was searched."/>
+    <param name="design" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="design" help="Experimental design. Without one, each run is its own sample."/>
+    <param name="model" type="data" format="json" multiple="false" optional="true" label="model" help="A response model from 'train', to use as it is."/>
+    <param name="standards" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="standards" help="Known amounts of some proteins (accession, amount), which make all abundances absolute."/>
+    <param name="wanted" type="select" multiple="true" optional="false" label="Outputs">
+      <option value="out" selected="true">The results as mzTab 1.0.0.</option>
+      <option value="out_proteins" selected="false">Table of protein groups.</option>
+    </param>
+    <param name="method" type="select" multiple="false" label="method" help="Quantification method. 'latent' is comparable across both proteins and samples; lin1 to expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response.">
+      <option value="latent" selected="true">latent</option>
+      <option value="lin1" selected="false">lin1</option>
+      <option value="lin2" selected="false">lin2</option>
+      <option value="lin3" selected="false">lin3</option>
+      <option value="inv1" selected="false">inv1</option>
+      <option value="inv2" selected="false">inv2</option>
+      <option value="inv3" selected="false">inv3</option>
+      <option value="exp1" selected="false">exp1</option>
+      <option value="exp2" selected="false">exp2</option>
+      <option value="lind" selected="false">lind</option>
+      <option value="invd" selected="false">invd</option>
+      <option value="expd" selected="false">expd</option>
+      <option value="timm" selected="false">timm</option>
+      <option value="ibaq" selected="false">ibaq</option>
+      <option value="top3" selected="false">top3</option>
+      <option value="nsaf" selected="false">nsaf</option>
+      <option value="empai" selected="false">empai</option>
+      <option value="maxlfq" selected="false">maxlfq</option>
+    </param>
+    <param name="measure" type="select" multiple="false" label="measure" help="The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts.">
+      <option value="auto" selected="true">auto</option>
+      <option value="intensity" selected="false">intensity</option>
+      <option value="spectral_count" selected="false">spectral_count</option>
+      <option value="weighted_count" selected="false">weighted_count</option>
+    </param>
+    <param name="shared_peptides" type="select" multiple="false" label="shared_peptides" help="A peptide of several groups is split by their signals, goes to the group with the most peptides (razor), or is left out (unique).">
+      <option value="split" selected="true">split</option>
+      <option value="razor" selected="false">razor</option>
+      <option value="unique" selected="false">unique</option>
+    </param>
+    <param name="normalisation" type="select" multiple="false" label="normalisation" help="Scale runs so that the steady majority of proteins agrees, so that the median ion does, or not at all.">
+      <option value="steady" selected="true">steady</option>
+      <option value="median" selected="false">median</option>
+      <option value="none" selected="false">none</option>
+    </param>
+    <section name="advanced" title="Advanced options">
+      <param name="enzyme" type="select" multiple="false" label="enzyme" help="The protease; 'auto' takes the search's, or else recognises it from the peptides.">
+        <option value="auto" selected="true">auto</option>
+        <option value="trypsin" selected="false">trypsin</option>
+        <option value="trypsin/p" selected="false">trypsin/p</option>
+        <option value="lys-c" selected="false">lys-c</option>
+        <option value="lys-c/p" selected="false">lys-c/p</option>
+        <option value="lys-n" selected="false">lys-n</option>
+        <option value="arg-c" selected="false">arg-c</option>
+        <option value="asp-n" selected="false">asp-n</option>
+        <option value="glu-c" selected="false">glu-c</option>
+        <option value="chymotrypsin" selected="false">chymotrypsin</option>
+        <option value="nonspecific" selected="false">nonspecific</option>
+      </param>
+      <param name="encoding" type="select" multiple="false" label="encoding" help="Number of features in Bonner and Liu's methods.">
+        <option value="22" selected="true">22</option>
+        <option value="42" selected="false">42</option>
+        <option value="62" selected="false">62</option>
+        <option value="232" selected="false">232</option>
+      </param>
+      <param name="ridge" type="float" value="0.0" min="0" label="ridge" help="Ridge penalty in Bonner and Liu's methods, relative to the mean diagonal of their matrix."/>
+      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files do not seem to belong together."/>
+    </section>
+  </inputs>
+  <outputs>
+    <data name="out" format="mztab" label="${tool.name} on ${on_string}: out">
+      <filter>'out' in wanted</filter>
+    </data>
+    <data name="out_proteins" format="tabular" label="${tool.name} on ${on_string}: out_proteins">
+      <filter>'out_proteins' in wanted</filter>
+    </data>
+  </outputs>
+  <help>Turns ion tables into protein abundances per sample.
+
+Name each dataset as its file was named: runs are told apart and paired by name.</help>
+</tool>
