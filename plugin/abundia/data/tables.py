@@ -68,6 +68,8 @@ IONS = Schema(
     (
         *_IDENTITY,
         Column("intensity", "number", minimum=0),
+        Column("intensity_mic", "number", minimum=0),
+        Column("intensity_sum", "number", minimum=0),
         Column("spectral_count", "number", minimum=0),
         Column("weighted_count", "number", minimum=0),
         Column("probability", "number", minimum=0, maximum=1),
@@ -91,6 +93,9 @@ GROUPS = Schema(
         Column("accepted", "flag"),
         Column("split_weight", "number", minimum=0),
     ),
+)
+PEPTIDES = Schema(
+    "table of peptides", (Column("sequence", "category", required=True, filled=True),)
 )
 STANDARDS = Schema(
     "table of standards",
@@ -138,6 +143,13 @@ def conform_ions(table: pd.DataFrame, source: str) -> pd.DataFrame:
     return table if "charge" in table else table.assign(charge=np.int32(0))
 
 
+def conform_peptides(table: pd.DataFrame, source: str) -> pd.DataFrame:
+    """Any table with a `sequence` column."""
+    table = conform(table, PEPTIDES, source)
+    _check_sequences(table, source)
+    return table
+
+
 def coded(column: pd.Series) -> tuple[Integers, list[str]]:
     """A categorical column as integer codes, and the sorted names in use that they index."""
     codes = column.cat.codes.to_numpy()
@@ -183,7 +195,7 @@ def accessions_in(table: pd.DataFrame) -> list[str]:
     return sorted({name for cell in coded(table["proteins"])[1] for name in split_list(cell)})
 
 
-def _conform_identity(table: pd.DataFrame, source: str) -> pd.DataFrame:
+def _check_sequences(table: pd.DataFrame, source: str) -> None:
     for sequence in table["sequence"].cat.categories.tolist():
         if not (sequence.isascii() and sequence.isalpha() and sequence.isupper()):
             try:
@@ -191,6 +203,10 @@ def _conform_identity(table: pd.DataFrame, source: str) -> pd.DataFrame:
             except ValueError as error:
                 bad = (table["sequence"] == sequence).to_numpy()
                 _refuse(table["sequence"], bad, source, str(error))
+
+
+def _conform_identity(table: pd.DataFrame, source: str) -> pd.DataFrame:
+    _check_sequences(table, source)
     table["proteins"] = recoded(
         table["proteins"], lambda cells: (protein_list(c.split(";")) for c in cells)
     )

@@ -4,14 +4,58 @@ from dataclasses import dataclass
 
 from abundia.options.declaration import Options, option
 
+BONNER_LIU = (
+    *("lin1", "lin2", "lin3", "inv1", "inv2", "inv3", "exp1", "exp2"),
+    *("lind", "invd", "expd"),
+)
+BASELINES = ("ibaq", "top3", "nsaf", "empai", "maxlfq")
+ENCODINGS = ("22", "42", "62", "232")
+ENZYME_NAMES = (
+    *("trypsin", "trypsin/p", "lys-c", "lys-c/p", "lys-n", "arg-c", "asp-n", "glu-c"),
+    *("chymotrypsin", "nonspecific"),
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class QuantificationOptions(Options):
     """How ion signals become protein abundances."""
 
-    method: str = option("exp2", "Quantification method.", choices=("exp2",))
+    method: str = option(
+        "latent",
+        "Quantification method. 'latent' is comparable across both proteins and samples; lin1 to "
+        "expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response.",
+        choices=("latent", *BONNER_LIU, "timm", *BASELINES),
+    )
     measure: str = option(
         "auto",
-        "The signal to quantify; 'auto' takes intensities where there are any.",
+        "The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and "
+        "empai counts.",
         choices=("auto", "intensity", "spectral_count", "weighted_count"),
+    )
+    shared_peptides: str = option(
+        "split",
+        "A peptide of several groups is split by their signals, goes to the group with the most "
+        "peptides (razor), or is left out (unique).",
+        choices=("split", "razor", "unique"),
+    )
+    normalisation: str = option(
+        "steady",
+        "Scale runs so that the steady majority of proteins agrees, so that the median ion does, "
+        "or not at all.",
+        choices=("steady", "median", "none"),
+    )
+    enzyme: str = option(
+        "auto",
+        "The protease; 'auto' takes the search's, or else recognises it from the peptides.",
+        choices=("auto", *ENZYME_NAMES),
+        advanced=True,
+    )
+    encoding: str = option(
+        "22", "Number of features in Bonner and Liu's methods.", choices=ENCODINGS, advanced=True
+    )
+    ridge: float = option(
+        0.0,
+        "Ridge penalty in Bonner and Liu's methods, relative to the mean diagonal of their matrix.",
+        minimum=0,
+        advanced=True,
     )

@@ -1,18 +1,17 @@
 """Ion tables to protein abundances."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from abundia.data.analysis import Analysis, Details, Provenance
 from abundia.data.database import Database
-from abundia.data.enzymes import TRYPSIN, Enzyme
-from abundia.data.journal import Journal
+from abundia.data.enzymes import ENZYMES, Enzyme
+from abundia.data.journal import Journal, listed
 from abundia.data.quantities import Quantities
-from abundia.data.tables import MEASURES, STANDARDS, accessions_in, coded, conform
-from abundia.errors import IncompatibleInputError
+from abundia.data.tables import MEASURES, STANDARDS, accessions_in, coded
+from abundia.errors import IncompatibleInputError, MissingOptionError
 from abundia.formats.model import read_model_document
 from abundia.formats.streams import PathLike
 from abundia.inference.parsimony import groups_of_ions
@@ -20,7 +19,14 @@ from abundia.options.execution import ExecutionOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline import inputs
 from abundia.pipeline.inputs import Source, Sources
-from abundia.quantification.latent import quantify_groups
+from abundia.quantification.methods import NEEDS_SEQUENCES, USES_MODEL, Problem, estimate
+from abundia.quantification.results import protein_table, quantities_of
+from abundia.quantification.sharing import assign_ions
+from abundia.quantification.signals import collect_signals
+from abundia.quantification.standards import Standards, calibrate, conform_standards
+from abundia.response.model import ResponseModel
+from abundia.response.peptides import recognise_enzyme
+from abundia.response.storage import from_document
 
 
 @dataclass(frozen=True)
@@ -29,8 +35,12 @@ class References:
 
     database: Database | None
     enzyme: Enzyme | None = None
-    model: dict[str, Any] | None = None
-    standards: pd.DataFrame | None = None
+    model: ResponseModel | None = None
+    standards: Standards | None = None
+
+
+def load_model(path: PathLike) -> ResponseModel:
+    return from_document(read_model_document(path), str(path))
 
 
 def load_references(
@@ -44,9 +54,17 @@ def load_references(
     amounts = None
     if standards is not None:
         table = inputs.load_table(standards, STANDARDS, journal)
-        amounts = conform(table, STANDARDS, inputs.name_of(standards))
-    document = None if model is None else read_model_document(model)
-    return References(database, enzyme, document, amounts)
+        amounts = conform_standards(table, inputs.name_of(standards), journal)
+    return References(database, enzyme, None if model is None else load_model(model), amounts)
+
+
+def check_method(options: QuantificationOptions, database: Database | None) -> None:
+    """Refuse a method that cannot work with what was given; cheap enough to call first."""
+    if options.method in NEEDS_SEQUENCES and database is None:
+        raise MissingOptionError(
+            f"-method {options.method} needs the proteins' sequences. Give -fasta, or choose "
+            "latent, top3 or maxlfq."
+        )
 
 
 def quantify(
@@ -64,11 +82,15 @@ def quantify(
     options, execution = quantification or QuantificationOptions(), execution or ExecutionOptions()
     journal = Journal(progress=not execution.no_progress)
     stated, database = inputs.load_design(design, journal), inputs.load_database(fasta, journal)
+    check_method(options, database)
     references = load_references(database, None, model, standards, journal)
     table = inputs.load_ions(ions, journal)
     matched = inputs.design_for(coded(table["run"])[1], stated, design, journal)
     inputs.check_database(database, accessions_in(table), execution.force, journal)
-    accepted = groups_of_ions(table) if groups is None else inputs.load_groups(groups, journal)
+    if groups is None:
+        accepted = groups_of_ions(table, journal)
+    else:
+        accepted = inputs.load_groups(groups, journal)
     proteins, quantities = quantify_ions(table, accepted, matched, references, options, journal)
     provenance = Provenance(database=database, options=(options,), notes=tuple(journal.notes))
     details = Details(provenance=provenance, groups=accepted, quantities=quantities)
@@ -84,28 +106,50 @@ def quantify_ions(
     journal: Journal,
 ) -> tuple[pd.DataFrame, Quantities]:
     """The protein table and its matrices, both with one row for each of the accepted `groups`."""
-    measure = _measure(ions, options.measure)
-    database, enzyme = references.database, references.enzyme or TRYPSIN
-    sequences = database.sequences_of(groups["accession"]) if database else [""] * len(groups)
-    sizes = [max(1, sum(7 <= b - a <= 30 for a, b in enzyme.digest(s))) for s in sequences]
-    quantities = quantify_groups(ions, groups, design, measure, np.array(sizes, float), journal)
-    kept = [
-        c for c in ("accession", "members", "probability", "q_value", "contaminant") if c in groups
-    ]
-    names = [f"abundance_{sample}" for sample in quantities.samples]
-    abundances = pd.DataFrame(quantities.abundance, columns=names)
+    check_method(options, references.database)
+    if references.model is not None and options.method not in USES_MODEL:
+        journal.warn(f"-method {options.method} does not use the given model.")
+    problem = pose_problem(ions, groups, design, references, options, journal)
+    found = estimate(problem, options, journal)
+    quantities = quantities_of(problem, found, options.method)
     journal.info(
-        f"Quantified {abundances.notna().any(axis=1).sum():,} protein groups by {options.method}, "
-        f"from {measure}."
+        f"Quantified {np.isfinite(quantities.abundance).any(axis=1).sum():,} protein groups by "
+        f"{options.method}, from {quantities.measure}, with the enzyme {problem.enzyme.name}."
     )
-    return pd.concat([groups[kept].reset_index(drop=True), abundances], axis=1), quantities
+    if references.standards is not None:
+        quantities = calibrate(quantities, groups["members"], references.standards, journal)
+    return protein_table(groups, problem.assignment, found, quantities), quantities
 
 
-def _measure(ions: pd.DataFrame, asked: str) -> str:
+def pose_problem(
+    ions: pd.DataFrame,
+    groups: pd.DataFrame,
+    design: pd.DataFrame,
+    references: References,
+    options: QuantificationOptions,
+    journal: Journal,
+) -> Problem:
+    """The normalised signals, shared out between the groups."""
+    measure = _measure(ions, options)
+    signals = collect_signals(ions, groups, design, measure, options.normalisation, journal)
+    assignment = assign_ions(signals, groups, references.database, options.shared_peptides)
+    if not assignment.share.any():
+        raise IncompatibleInputError(
+            f"No protein group, such as {listed(groups['accession'], 3)}, has an ion with a "
+            f"{measure} (-shared_peptides {options.shared_peptides}). Give groups and ions from "
+            "the same search, or choose another -measure."
+        )
+    enzyme = ENZYMES.get(options.enzyme, references.enzyme) or recognise_enzyme(assignment.peptides)
+    return Problem(signals, assignment, enzyme, references.model)
+
+
+def _measure(ions: pd.DataFrame, options: QuantificationOptions) -> str:
     present = [name for name in MEASURES if name in ions and ions[name].notna().any()]
-    if present and asked in ("auto", *present):
-        return present[0] if asked == "auto" else asked
+    if options.method in ("nsaf", "empai"):
+        present.sort(key=lambda name: name == "intensity")
+    if present and options.measure in ("auto", *present):
+        return present[0] if options.measure == "auto" else options.measure
     raise IncompatibleInputError(
-        f"The ions have no {'signal' if asked == 'auto' else asked}. "
+        f"The ions have no {'signal' if options.measure == 'auto' else options.measure}. "
         "Give spectra to measure intensities in, or choose another -measure."
     )

@@ -1,22 +1,154 @@
 """From an ion table to a normalised matrix of ions by samples."""
 
+from collections import defaultdict
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
-from abundia.data.arrays import Floats
+from abundia.data.arrays import Floats, Integers
 from abundia.data.design import samples_of
+from abundia.data.journal import Journal, listed
+from abundia.data.membership import find_membership
+from abundia.data.tables import coded, protein_list, split_list
+from abundia.quantification.normalisation import Normaliser
 
 
-def signal_matrix(
-    ions: pd.DataFrame, design: pd.DataFrame, measure: str
-) -> tuple[pd.DataFrame, Floats]:
-    """The distinct ions and their signals: technical replicates averaged, fractions summed."""
-    runs = design.set_index("run").loc[ions["run"].astype("str"), ["sample", "fraction"]]
-    long = pd.concat([ions.reset_index(drop=True), runs.reset_index(drop=True)], axis=1)
-    keys = ["sequence", "charge", "proteins", "sample"]
-    combined = long.groupby([*keys, "fraction"])[measure].mean().groupby(keys).sum(min_count=1)
-    wide = combined.unstack("sample").reindex(columns=samples_of(design).index)
-    logs = np.log(wide)
-    shared = logs[logs.count(axis=1) > 1]
-    shift = shared.sub(shared.mean(axis=1), axis=0).median().fillna(0)
-    return wide.index.to_frame(index=False), np.exp(logs - shift).to_numpy()
+@dataclass(frozen=True)
+class Signals:
+    """The distinct ions, sorted by sequence and charge, and their linear signal in each sample.
+
+    `batch` numbers each sample's batch. `exposure` turns a sample's normalised counts back into
+    spectra.
+    """
+
+    measure: str
+    species: pd.DataFrame
+    samples: list[str]
+    batch: Integers
+    values: Floats
+    exposure: Floats
+
+    @property
+    def counted(self) -> bool:
+        return self.measure != "intensity"
+
+
+def collect_signals(
+    ions: pd.DataFrame,
+    groups: pd.DataFrame,
+    design: pd.DataFrame,
+    measure: str,
+    normalisation: str,
+    journal: Journal,
+) -> Signals:
+    """Technical replicates are averaged and fractions summed, with runs scaled to agree first."""
+    species, values = run_matrix(ions, design["run"].tolist(), measure)
+    totals, samples = np.nansum(values, axis=0), samples_of(design)
+    if not totals.all():
+        journal.warn(f"No {measure} in the run {listed(design['run'][totals == 0])}.")
+    normaliser = Normaliser(normalisation, measure != "intensity", _anchors(species, groups))
+    sample = samples.index.get_indexer(design["sample"])
+    batch = pd.factorize(samples["batch"], sort=True)[0]
+    if len(design) == len(samples):
+        values = values[:, np.argsort(sample)] if np.any(np.diff(sample) < 0) else values
+    else:
+        fraction = pd.factorize(design["fraction"], sort=True)[0]
+        values = _combine(values, sample, fraction, batch[sample], normaliser)
+    factors = normaliser.factors(values, batch)
+    values /= factors
+    _report(normaliser, values, factors, journal)
+    kept = np.nansum(values, axis=0)
+    exposure = np.divide(np.bincount(sample, totals), kept, out=np.ones(len(kept)), where=kept > 0)
+    return Signals(measure, species, samples.index.tolist(), batch, values, exposure)
+
+
+def run_matrix(ions: pd.DataFrame, runs: list[str], measure: str) -> tuple[pd.DataFrame, Floats]:
+    """The distinct ions, and their signal in each run.
+
+    Rows that repeat an ion in a run add up, but an intensity that is repeated exactly counts once:
+    it is one peak, listed for each of its spectra.
+    """
+    species, row = _species(ions)
+    run, names = coded(ions["run"])
+    cell = row * len(runs)
+    cell += pd.Index(runs).get_indexer(names).astype(np.int32)[run]
+    signal = ions[measure].to_numpy(float)
+    if not (known := signal > 0).all():
+        cell, signal = cell[known], signal[known]
+    values = np.full(len(species) * len(runs), np.nan)
+    values[cell] = signal
+    if np.count_nonzero(values > 0) < len(cell):
+        repeated = np.bincount(cell)[cell] > 1
+        rows = pd.DataFrame({"cell": cell[repeated], "signal": signal[repeated]})
+        rows = rows.drop_duplicates() if measure == "intensity" else rows
+        sums = rows.sort_values("signal").groupby("cell")["signal"].sum()
+        values[sums.index] = sums.to_numpy()
+    return species, values.reshape(len(species), len(runs))
+
+
+def _species(ions: pd.DataFrame) -> tuple[pd.DataFrame, Integers]:
+    """The distinct ions, each with every protein that any run names for it, and each row's ion."""
+    (sequence, sequences), (cell, cells) = coded(ions["sequence"]), coded(ions["proteins"])
+    charge = ions["charge"].to_numpy()
+    charges = int(charge.max(initial=0)) + 1
+    key = sequence * np.int64(charges) + charge
+    used = np.bincount(key) > 0
+    row = (np.cumsum(used) - 1)[key]
+    chosen = np.zeros(used.sum(), dtype=cell.dtype)
+    chosen[row] = cell
+    proteins = np.array(cells, dtype=object)[chosen]
+    if (differs := chosen[row] != cell).any():
+        named: dict[int, list[str]] = defaultdict(list)
+        for pair in np.unique(row[differs] * len(cells) + cell[differs]).tolist():
+            named[pair // len(cells)] += split_list(cells[pair % len(cells)])
+        for ion, accessions in named.items():
+            proteins[ion] = protein_list(accessions + split_list(proteins[ion]))
+    sequence, charge = np.divmod(np.flatnonzero(used), charges)
+    columns = {
+        "sequence": pd.Categorical.from_codes(sequence, pd.Index(sequences, dtype="str")),
+        "charge": charge.astype(np.int32),
+        "proteins": pd.Categorical(pd.Index(proteins, dtype="str")),
+    }
+    return pd.DataFrame(columns), row
+
+
+def _anchors(species: pd.DataFrame, groups: pd.DataFrame) -> Integers:
+    """For normalisation, each ion's protein; -1 for contaminants, which do not follow the load."""
+    entries = find_membership(species, groups)
+    tainted = groups.get("contaminant", pd.Series(False, groups.index)).to_numpy(bool)
+    usable = entries.unique & (~tainted[entries.group] | tainted.all())
+    anchor = np.full(len(species), -1)
+    anchor[entries.row[usable]] = pd.factorize(entries.group[usable])[0]
+    return anchor
+
+
+def _combine(
+    values: Floats, sample: Integers, fraction: Integers, batch: Integers, normaliser: Normaliser
+) -> Floats:
+    """Runs to samples. Only runs of the same fraction hold the same ions, and can be compared."""
+    combined = np.zeros((len(values), sample.max() + 1))
+    for label in np.unique(fraction):
+        runs = np.flatnonzero(fraction == label)
+        part = values[:, runs]
+        part /= normaliser.factors(part, batch[runs])
+        for at in np.unique(sample[runs]):
+            replicates = part[:, sample[runs] == at]
+            seen = replicates > 0
+            # An ion without a spectrum in a run was counted 0 times; without a peak, it is unknown.
+            count = seen.any(axis=0).sum() if normaliser.counted else seen.sum(axis=1)
+            combined[:, at] += np.nansum(replicates, axis=1) / np.maximum(count, 1)
+    combined[combined == 0] = np.nan
+    return combined
+
+
+def _report(normaliser: Normaliser, values: Floats, factors: Floats, journal: Journal) -> None:
+    if normaliser.method == "none" or values.shape[1] == 1:
+        return
+    if normaliser.possible:
+        journal.info(
+            f"Normalised {len(factors):,} samples ({normaliser.method}), by factors from "
+            f"{1 / factors.max():.3g} to {1 / factors.min():.3g}."
+        )
+    else:
+        journal.warn("There are too few proteins to normalise by; signals are used as measured.")

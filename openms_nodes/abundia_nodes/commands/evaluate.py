@@ -1,0 +1,42 @@
+"""`abundia evaluate`."""
+
+from functools import partial
+
+from abundia.options.execution import ExecutionOptions
+from abundia.options.quantification import QuantificationOptions
+from abundia.options.response import EvaluationOptions, ResponseOptions
+from abundia_nodes import ports
+from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
+
+
+def _action(arguments: Arguments) -> Writers:
+    from abundia.formats.tables import write_table
+    from abundia.pipeline.evaluate import evaluate
+
+    table = evaluate(
+        arguments["in"],
+        design=arguments["design"],
+        evaluation=arguments.stage(EvaluationOptions),
+        response=arguments.stage(ResponseOptions),
+        quantification=arguments.stage(QuantificationOptions),
+        execution=arguments.stage(ExecutionOptions),
+    )
+    return {"out": partial(write_table, table)}
+
+
+NODE = Node(
+    command="evaluate",
+    executable="AbundiaEvaluator",
+    summary="Runs the published evaluations of response models on your own ions.",
+    action=_action,
+    inputs=(ports.ION_TABLES, ports.DESIGN),
+    outputs=(Port("out", "The analysis's table.", ("tsv",)),),
+    sections=(
+        Section(EvaluationOptions),
+        Section(ResponseOptions, omitted=("method",)),
+        Section(
+            QuantificationOptions,
+            omitted=("method", "shared_peptides", "normalisation", "enzyme", "encoding"),
+        ),
+    ),
+)

@@ -1,0 +1,111 @@
+"""Learning the response from the experiment at hand, and choosing the model to quantify with."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from abundia.data.arrays import Flags, Floats
+from abundia.data.enzymes import Enzyme
+from abundia.data.journal import Journal
+from abundia.quantification.evidence import Evidence
+from abundia.quantification.sharing import Assignment
+from abundia.response.boosted import FLAT, Boosted, centre_within, fit_boosted
+from abundia.response.detection import Detection, fit_detection
+from abundia.response.examples import Examples
+from abundia.response.model import ResponseModel
+from abundia.response.peptides import Peptides, digest_proteins, with_unseen
+from abundia.response.storage import default_model
+
+MIN_PROTEINS = 30
+_MOST_PEPTIDES = 30_000
+
+
+def all_peptides(assignment: Assignment, enzyme: Enzyme) -> Peptides:
+    """The assignment's peptides, then the unseen ones with at most one missed cleavage."""
+    proteins = assignment.proteins if enzyme.specific else []
+    return with_unseen(assignment.peptides, digest_proteins(proteins, enzyme, missed=1))
+
+
+def digestible(assignment: Assignment, enzyme: Enzyme) -> Flags:
+    """The groups whose sequence is known and holds some of their peptides."""
+    placed = assignment.peptides.placed() & enzyme.specific
+    return np.bincount(assignment.peptides.protein, placed, assignment.group_count) > 0
+
+
+def teaching_peptides(assignment: Assignment, evidence: Evidence) -> Flags:
+    """The peptides that can be compared with another of their protein, and that no other shares."""
+    protein = assignment.peptides.protein
+    usable = evidence.own & (evidence.seen > 0)
+    return usable & (np.bincount(protein, usable)[protein] > 1)
+
+
+def latent_examples(assignment: Assignment, evidence: Evidence, enzyme: Enzyme) -> Examples:
+    """The teaching peptides, with each protein's abundance taken out of their signals."""
+    rows = teaching_peptides(assignment, evidence)
+    peptides = assignment.peptides[rows]
+    return Examples(
+        peptides, centre_within(evidence.log_signal[rows], peptides.protein), True, enzyme
+    )
+
+
+def detection_examples(
+    assignment: Assignment, evidence: Evidence, enzyme: Enzyme
+) -> tuple[Peptides, Floats]:
+    """All peptides of the proteins that teach and have a sequence, and how often each was seen."""
+    teaching = teaching_peptides(assignment, evidence)
+    proteins = np.bincount(assignment.peptides.protein, teaching, assignment.group_count) > 0
+    proteins &= digestible(assignment, enzyme)
+    peptides = all_peptides(assignment, enzyme)
+    rows = proteins[peptides.protein] & (padded(teaching, len(peptides), 1) > 0)
+    return peptides[rows], padded(evidence.seen, len(peptides), 0)[rows]
+
+
+def learn_detection(
+    assignment: Assignment, evidence: Evidence, enzyme: Enzyme, prior: Detection | None = None
+) -> Detection | None:
+    """Which peptides get seen, or the `prior` if too few proteins have a sequence to tell."""
+    peptides, seen = detection_examples(assignment, evidence, enzyme)
+    if len(np.unique(peptides.protein)) < MIN_PROTEINS:
+        return prior
+    return fit_detection(peptides, seen, enzyme, prior)
+
+
+def padded(values: Floats | Flags, length: int, value: float) -> Floats:
+    """Values of the seen peptides, continued for the unseen."""
+    return np.r_[values, np.full(length - len(values), value, dtype=float)]
+
+
+def choose_response(
+    assignment: Assignment,
+    evidence: Evidence,
+    enzyme: Enzyme,
+    given: ResponseModel | None,
+    counted: bool,
+    journal: Journal,
+) -> ResponseModel:
+    """The `given` model; or the shipped one, adapted to these data if there are enough."""
+    tryptic = enzyme.name.startswith("trypsin")
+    start = default_model() if tryptic else ResponseModel(enzyme, FLAT)
+    if given is not None:
+        if given.enzyme.after != enzyme.after or given.enzyme.before != enzyme.before:
+            journal.warn(f"The model is for {given.enzyme.name}, and the data for {enzyme.name}.")
+        if given.detection is not None:
+            return given
+        detection = learn_detection(assignment, evidence, given.enzyme, start.detection)
+        return replace(given, detection=detection)
+    rows = teaching_peptides(assignment, evidence)
+    protein = assignment.peptides.protein
+    if (count := len(np.unique(protein[rows]))) < MIN_PROTEINS:
+        instead = "the shipped model is used" if tryptic else "all peptides count as equal"
+        journal.warn(
+            f"Only {count} proteins have two or more peptides, too few to learn a response from; "
+            f"{instead} instead."
+        )
+        return start
+    journal.info(f"Learned the response from {rows.sum():,} peptides of {count:,} proteins.")
+    rows &= protein % -(-rows.sum() // _MOST_PEPTIDES) == 0
+    prior = start.predictor if isinstance(start.predictor, Boosted) and not counted else FLAT
+    log_signal = evidence.log_signal[rows]
+    predictor = fit_boosted(assignment.peptides[rows], log_signal, enzyme, prior, 50, 0.1)
+    detection = learn_detection(assignment, evidence, enzyme, start.detection)
+    return ResponseModel(enzyme, predictor, detection)

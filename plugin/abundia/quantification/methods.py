@@ -1,0 +1,138 @@
+"""Each `-method`, from assigned ions to abundances."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from abundia.data.arrays import Flags, Floats
+from abundia.data.enzymes import Enzyme
+from abundia.data.journal import Journal
+from abundia.options.quantification import BONNER_LIU, QuantificationOptions
+from abundia.quantification import baselines, bonner_liu
+from abundia.quantification.encodings import encode_ions
+from abundia.quantification.evidence import gather_evidence
+from abundia.quantification.learning import choose_response
+from abundia.quantification.levels import estimate_levels
+from abundia.quantification.maxlfq import maxlfq
+from abundia.quantification.sharing import Assignment
+from abundia.quantification.signals import Signals
+from abundia.response.model import ResponseModel
+
+USES_MODEL = ("latent", "timm")
+NEEDS_SEQUENCES = ("ibaq", "nsaf", "empai")
+_NO_SEQUENCE, _UNLINKED = "no sequence", "some samples share no ion"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Linear abundances of the assignment's groups by samples; not above 0 where there is none.
+
+    `variance` is that of their natural logs, `log_response` has a value per entry of the
+    assignment, and `notes` gives the groups that each remark is about.
+    """
+
+    abundance: Floats
+    variance: Floats | None = None
+    log_response: Floats | None = None
+    notes: dict[str, Flags] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What the methods work on."""
+
+    signals: Signals
+    assignment: Assignment
+    enzyme: Enzyme
+    model: ResponseModel | None
+
+
+def estimate(problem: Problem, options: QuantificationOptions, journal: Journal) -> Estimate:
+    if options.method in USES_MODEL:
+        return _by_response(problem, options.method, journal)
+    if options.method in BONNER_LIU:
+        return _by_bonner_liu(problem, options, journal)
+    return _by_baseline(problem, options.method)
+
+
+def observations_of(
+    signals: Signals, assignment: Assignment, encoding: str
+) -> bonner_liu.Observations:
+    """A row per entry of the assignment, in Bonner and Liu's terms."""
+    sequences = assignment.peptides[assignment.peptide].sequences()
+    features = encode_ions(
+        sequences, signals.species["charge"].to_numpy()[assignment.row], encoding
+    )
+    return bonner_liu.Observations(features, _shares_of(signals, assignment), assignment.group)
+
+
+def _shares_of(signals: Signals, assignment: Assignment) -> Floats:
+    share = np.where(assignment.share > 0, assignment.share, np.nan)
+    return signals.values[assignment.row] * share[:, None]
+
+
+def _by_response(problem: Problem, method: str, journal: Journal) -> Estimate:
+    signals, assignment, enzyme = problem.signals, problem.assignment, problem.enzyme
+    evidence = gather_evidence(signals, assignment)
+    model = choose_response(assignment, evidence, enzyme, problem.model, signals.counted, journal)
+    if method == "timm":
+        response = model.log_response(assignment.peptides)
+        means = baselines.mean_corrected(assignment.peptide_signals(signals), assignment, response)
+        return Estimate(means, log_response=response[assignment.peptide])
+    levels = estimate_levels(assignment, evidence, model, enzyme, signals.counted)
+    notes = {_UNLINKED: evidence.unlinked}
+    if levels.digested.any():
+        notes[_NO_SEQUENCE] = ~levels.digested
+    else:
+        cause = "a FASTA" if enzyme.specific else "a specific enzyme"
+        journal.warn(
+            f"Without {cause}, the peptides that were not seen are unknown: ratios between samples "
+            "hold, but levels across proteins are less accurate."
+        )
+    abundance = np.exp(evidence.profile + levels.level[:, None])
+    variance = np.where(np.isfinite(evidence.variance), evidence.variance, levels.variance[:, None])
+    return Estimate(abundance, variance, levels.log_response[assignment.peptide], notes)
+
+
+def _by_bonner_liu(problem: Problem, options: QuantificationOptions, journal: Journal) -> Estimate:
+    method, assignment = options.method, problem.assignment
+    observations, beta = observations_of(problem.signals, assignment, options.encoding), None
+    if not method.endswith("d"):
+        pairs = sum(len(y) - protein[-1] - 1 for _, y, protein in observations.samples())
+        if pairs >= (1 if options.ridge else int(options.encoding)):
+            beta = bonner_liu.fit_beta(method, observations, options.ridge)
+        else:
+            journal.warn(
+                f"Only {pairs} pairs of ions share a protein, too few to learn a response from; "
+                f"{method[:3]}d is used instead."
+            )
+    terms = bonner_liu.linear_terms(method, observations.features, beta)
+    joint = method.endswith("3") and beta is not None
+    amounts = bonner_liu.estimate_amounts(
+        method, observations, terms, assignment.group_count, joint
+    )
+    response = bonner_liu.responses(method, terms)
+    if not (positive := response > 0).all():
+        journal.warn(f"{method} predicts a response of 0 or less for {(~positive).sum():,} ions.")
+    return Estimate(
+        amounts,
+        log_response=None if beta is None else np.log(np.where(positive, response, np.nan)),
+        notes={"estimate not positive": np.count_nonzero(amounts <= 0, axis=1) > 0},
+    )
+
+
+def _by_baseline(problem: Problem, method: str) -> Estimate:
+    signals, assignment = problem.signals, problem.assignment
+    if method == "maxlfq":
+        shares = _shares_of(signals, assignment)
+        abundance, unlinked = maxlfq(shares, assignment.group, assignment.group_count)
+        return Estimate(abundance, notes={_UNLINKED: unlinked})
+    by_peptide = assignment.peptide_signals(signals)
+    if method == "top3":
+        return Estimate(baselines.top3(by_peptide, assignment))
+    if method == "nsaf":
+        abundance = baselines.nsaf(by_peptide, assignment)
+    else:
+        estimator = baselines.ibaq if method == "ibaq" else baselines.empai
+        abundance = estimator(by_peptide, assignment, problem.enzyme)
+    return Estimate(abundance, notes={_NO_SEQUENCE: np.array(assignment.proteins, object) == ""})

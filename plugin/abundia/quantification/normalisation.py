@@ -1,0 +1,125 @@
+"""One scale factor per run or sample, from the proteins that do not change.
+
+A median moves as soon as a minority changes in one direction. The mode of the proteins' log ratios
+stays with the steady majority, and proteins that prove steady in all samples then count for more.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from abundia.data.arrays import Floats, Integers
+
+_MIN_PROTEINS = 5
+_MIN_FOR_MODE = 20
+_MIN_MEAN_COUNT = 5
+
+
+@dataclass(frozen=True)
+class Normaliser:
+    """`anchor` numbers each ion's protein, or is -1 for an ion that must not be used."""
+
+    method: str
+    counted: bool
+    anchor: Integers
+
+    @property
+    def possible(self) -> bool:
+        """With a handful of proteins, scaling would erase the very differences to be measured."""
+        return bool(self.anchor.max(initial=-1) + 1 >= _MIN_PROTEINS)
+
+    def factors(self, values: Floats, batch: Integers) -> Floats:
+        """What to divide each column by, with a geometric mean of 1.
+
+        Ions differ far more between batches than within, so batches are first scaled one by one.
+        """
+        shifts, filled = np.zeros(values.shape[1]), (values > 0).any(axis=0)
+        if self.method == "none" or not self.possible or filled.sum() < 2:
+            return np.exp(shifts)
+        rows = np.flatnonzero(self.anchor >= 0)
+        rows = rows[np.argsort(self.anchor[rows], kind="stable")]
+        protein = self.anchor[rows]
+        if self.counted:
+            totals = _sums(np.nan_to_num(values[np.ix_(rows, filled)], copy=False), protein)
+            shifts[filled] = self._count_shifts(totals)
+            return np.exp(shifts - filled * shifts[filled].mean())
+        batches = [np.flatnonzero(filled & (batch == label)) for label in np.unique(batch[filled])]
+        means = []
+        for columns in batches:
+            logs = np.log(values[np.ix_(rows, columns)])
+            shifts[columns] = self._shifts(logs, protein)
+            means.append(mean_of_known(np.subtract(logs, shifts[columns], out=logs)))
+        for columns, shift in zip(batches, self._shifts(np.array(means).T, protein), strict=True):
+            shifts[columns] += shift
+        return np.exp(shifts - filled * shifts[filled].mean())
+
+    def _count_shifts(self, totals: Floats) -> Floats:
+        """Ratios of single spectra say nothing: use well-counted proteins, or else all spectra."""
+        depth = totals.sum(axis=0)
+        if not depth.all():
+            return np.zeros(len(depth))
+        rich = totals[totals.sum(axis=1) * depth.min() / depth.sum() >= _MIN_MEAN_COUNT]
+        if len(rich) < _MIN_FOR_MODE:
+            return np.log(depth)
+        # Half a count keeps zeros in, and makes the log nearly unbiased.
+        return self._shifts(np.log(rich + 0.5), np.arange(len(rich)))
+
+    def _shifts(self, logs: Floats, protein: Integers) -> Floats:
+        """The log of each column's factor, for rows that are sorted by protein."""
+        shifts = np.zeros(logs.shape[1])
+        if not (repeated := np.isfinite(logs).sum(axis=1) > 1).any():
+            return shifts
+        logs, protein = (logs, protein) if repeated.all() else (logs[repeated], protein[repeated])
+        for _ in range(3):
+            deviations = _deviations(logs, shifts)
+            shifts += np.nan_to_num([pd.Series(column).median() for column in deviations.T])
+        if self.method == "median" or len(np.unique(protein)) < _MIN_FOR_MODE:
+            return shifts
+        for round_number in range(3):
+            deviations = _deviations(logs, shifts)
+            ions = _sums(np.isfinite(deviations), protein)
+            ratios = _sums(np.nan_to_num(deviations, copy=False), protein)
+            ratios /= np.where(ions > 0, ions, np.nan)
+            weights = np.sqrt(ions)
+            if round_number:
+                spread = mean_of_known(ratios**2)
+                weights /= (spread + np.median(spread) + 1e-12)[:, None]
+            shifts += [mode(r, w) for r, w in zip(ratios.T, weights.T, strict=True)]
+        return shifts
+
+
+def mode(values: Floats, weights: Floats) -> float:
+    """The peak that the shortest interval with half of the weight lies on; 0 without values."""
+    order = np.argsort(values)[: np.isfinite(values).sum()]
+    if not len(order):
+        return 0.0
+    values, weights = values[order], weights[order]
+    total = np.cumsum(weights)
+    ends = np.searchsorted(total, total - weights + total[-1] / 2)
+    widths = values[ends[ends < len(values)]] - values[: (ends < len(values)).sum()]
+    first = widths.argmin()
+    centre, bandwidth = values[first] + widths[first] / 2, widths[first] / 1.349
+    for _ in range(50 if bandwidth > 0 else 0):
+        kernel = weights * np.exp(-0.5 * ((values - centre) / bandwidth) ** 2)
+        centre, last = kernel @ values / kernel.sum(), centre
+        if abs(centre - last) < 1e-3 * bandwidth:
+            break
+    return float(centre)
+
+
+def mean_of_known(values: Floats) -> Floats:
+    """The mean along the last axis, without missing values; NaN where all are."""
+    known = np.isfinite(values)
+    count = known.sum(axis=-1)
+    return values.sum(axis=-1, where=known) / np.where(count > 0, count, np.nan)
+
+
+def _deviations(logs: Floats, shifts: Floats) -> Floats:
+    deviations = logs - shifts
+    deviations -= mean_of_known(deviations)[:, None]
+    return deviations
+
+
+def _sums(values: np.ndarray, protein: Integers) -> Floats:
+    return np.add.reduceat(values, np.flatnonzero(np.diff(protein, prepend=-1)), dtype=float)

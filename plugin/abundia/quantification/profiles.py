@@ -1,0 +1,186 @@
+"""Each protein's course across samples: log signal = ion's level + protein's profile + noise.
+
+The fit is by iteratively reweighted least squares. A value's weight is the inverse of its variance,
+which follows from its intensity and from how well its ion agrees with the others in all samples,
+and falls further, as for Student's t, if the value itself is far off. Logs are natural.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from abundia.data.arrays import Flags, Floats, Integers
+from abundia.quantification.blocks import blocks_of, linked_samples
+from abundia.quantification.normalisation import mean_of_known
+
+# The prior precision of an ion's level about its protein's. It matters only for samples that
+# share no ion, which it lets be compared through their ions' plain intensities.
+_LEVEL_PRECISION = 0.1
+_ION_DEGREES = 4.0
+_CELL_DEGREES = 4.0
+_ROUNDS = 6
+_NOISE_CELLS = 150_000
+_MEDIAN_CHI_SQUARE = 0.455
+_LEAST_VARIANCE = 1e-8
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The variance of a log signal at some values of it."""
+
+    logs: Floats
+    variances: Floats
+
+    def at(self, logs: Floats) -> Floats:
+        return np.interp(logs, self.logs, self.variances)
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """`profile` (groups by samples) has mean 0 in each row, and NaN where no ion was measured.
+
+    `level` is each ion's log signal where the profile is 0. `variance` is the profile's, and NaN
+    if no ion was compared often enough to tell. `unlinked` groups have samples that no chain of
+    ions joins.
+    """
+
+    profile: Floats
+    level: Floats
+    variance: Floats
+    unlinked: Flags
+
+
+_GUESS = Noise(np.zeros(1), np.full(1, 0.04))
+
+
+def fit_profiles(
+    logs: Floats, group: Integers, trust: Floats, group_count: int, batch: Integers
+) -> Profiles:
+    """Fit ions (rows, sorted by `group`, each weighted by `trust`) by samples.
+
+    An ion has its own level in each batch, and the same fit of these levels joins the batches.
+    """
+    batches = [batch == label for label in np.unique(batch)]
+    if len(batches) == 1 or max(columns.sum() for columns in batches) < 2:
+        return _fit(logs, group, trust, group_count)
+    parts = [_fit(logs[:, columns], group, trust, group_count) for columns in batches]
+    joint = _fit(np.array([part.level for part in parts]).T, group, trust, group_count)
+    profile, variance = np.full((2, group_count, len(batch)), np.nan)
+    for at, (columns, part) in enumerate(zip(batches, parts, strict=True)):
+        profile[:, columns] = part.profile + joint.profile[:, [at]]
+        variance[:, columns] = part.variance if columns.sum() > 1 else joint.variance[:, [at]]
+    centre = mean_of_known(profile)
+    return Profiles(
+        profile - centre[:, None],
+        joint.level + centre[group],
+        variance,
+        np.any([part.unlinked for part in (*parts, joint)], axis=0),
+    )
+
+
+def _fit(logs: Floats, group: Integers, trust: Floats, group_count: int) -> Profiles:
+    noise = _learn_noise(logs, group, trust)
+    profile, variance = np.full((2, group_count, logs.shape[1]), np.nan)
+    level, unlinked = np.full(len(logs), np.nan), np.zeros(group_count, dtype=bool)
+    for block in blocks_of(group, logs.shape[1]):
+        fit = _BlockFit(block.take(logs), trust[block.rows], noise, _ROUNDS)
+        present = fit.seen.any(axis=1)
+        course = np.where(present, fit.profile, np.nan)
+        centre = mean_of_known(course)[:, None]
+        profile[block.groups] = course - centre
+        if noise is not _GUESS:
+            variance[block.groups] = np.where(present, fit.variance(), np.nan)
+        measured = fit.seen.any(axis=2)
+        level[block.rows[measured]] = (fit.level + fit.origin + centre)[measured]
+        labels = linked_samples(fit.seen)
+        unlinked[block.groups] = (present & (labels == np.arange(present.shape[1]))).sum(axis=1) > 1
+    return Profiles(profile, level, variance, unlinked)
+
+
+def _learn_noise(logs: Floats, group: Integers, trust: Floats) -> Noise:
+    """The median squared residual along the intensity scale, from evenly spaced proteins."""
+    rows = np.flatnonzero(group % max(1, logs.size // _NOISE_CELLS) == 0)
+    logs, group, trust, noise = logs[rows], group[rows], trust[rows], _GUESS
+    for rounds in (1, 2):
+        found = [np.empty((2, 0))]
+        for block in blocks_of(group, logs.shape[1]):
+            values = block.take(logs)
+            fit = _BlockFit(values, trust[block.rows], noise, rounds)
+            squares, freedom = fit.residuals()
+            usable = (freedom > 0.2) & (trust[block.rows] == 1)[..., None]
+            found.append(np.array([fit.fitted()[usable], squares[usable] / freedom[usable]]))
+        pairs = np.hstack(found)
+        if pairs.shape[1] < 8:
+            return noise
+        bins = np.array_split(pairs[:, pairs[0].argsort()], 1 + min(15, pairs.shape[1] // 400), 1)
+        at, squares = np.array([np.median(part, axis=1) for part in bins]).T
+        noise = Noise(at, np.maximum(squares / _MEDIAN_CHI_SQUARE, _LEAST_VARIANCE))
+    return noise
+
+
+class _BlockFit:
+    """The robust fit of one block's (protein, ion, sample) logs."""
+
+    def __init__(self, logs: Floats, trust: Floats, noise: Noise, rounds: int) -> None:
+        self.seen = np.isfinite(logs)
+        self.origin = np.nan_to_num(mean_of_known(logs.reshape(len(logs), -1)))[:, None]
+        self.logs = np.where(self.seen, logs - self.origin[..., None], 0)
+        self._solve(self.seen * trust[..., None] / np.median(noise.variances))
+        precision = self.seen / noise.at(self.fitted())
+        scatter = np.ones((*trust.shape, 1))
+        for _ in range(rounds):
+            squares, freedom = self.residuals()
+            squares *= precision
+            damping = (_CELL_DEGREES + 1) / (_CELL_DEGREES + squares / (scatter * freedom + 1e-9))
+            total = (squares * damping).sum(axis=2, keepdims=True)
+            scatter = (_ION_DEGREES + total) / (_ION_DEGREES + freedom.sum(axis=2, keepdims=True))
+            damping = np.where(freedom > 0.01, damping, 1)
+            self._solve(precision * damping * (trust[..., None] / scatter))
+
+    def fitted(self) -> Floats:
+        return (self.level + self.origin)[..., None] + self.profile[:, None]
+
+    def residuals(self) -> tuple[Floats, Floats]:
+        """The squared residuals, and about 1 - leverage: the share of the noise that they keep."""
+        squares = (self.logs - self.level[..., None] - self.profile[:, None]) ** 2
+        freedom = 1 - self.weights / self.by_ion[..., None]
+        freedom *= 1 - self.weights / self.by_sample[:, None]
+        return squares * self.seen, freedom * self.seen
+
+    def variance(self) -> Floats:
+        """Of each sample's value: its ions' noise, and the doubt in the levels that it rests on."""
+        present = self.seen.any(axis=1)
+        mean = present / present.sum(axis=1, keepdims=True).clip(min=1)
+        if self._by_levels:
+            loading = self.weights / self.by_sample[:, None]
+            loading -= loading @ mean[..., None]
+            return 1 / self.by_sample + (loading * np.linalg.solve(self._matrix, loading)).sum(1)
+        contrast = np.eye(mean.shape[1]) - mean[..., None]
+        centred = (contrast * np.linalg.solve(self._matrix, contrast)).sum(axis=1)
+        return np.maximum(centred, 1 / self.by_sample)
+
+    @property
+    def _by_levels(self) -> bool:
+        return bool(self.logs.shape[1] <= self.logs.shape[2])
+
+    def _solve(self, weights: Floats) -> None:
+        """Weighted least squares, exactly: the longer of the two axes is eliminated."""
+        self.weights, weighted = weights, weights * self.logs
+        self.by_ion = weights.sum(axis=2) + _LEVEL_PRECISION
+        self.by_sample = weights.sum(axis=1)
+        self.by_sample[self.by_sample == 0] = 1
+        ions, samples = (self.by_ion, weighted.sum(axis=2)), (self.by_sample, weighted.sum(axis=1))
+        if self._by_levels:
+            self._matrix, self.level, self.profile = _eliminate(weights, ions, samples)
+        else:
+            self._matrix, self.profile, self.level = _eliminate(weights.mT, samples, ions)
+
+
+def _eliminate(
+    weights: Floats, kept: tuple[Floats, Floats], gone: tuple[Floats, Floats]
+) -> tuple[Floats, Floats, Floats]:
+    """Solve for two axes, each given as (diagonal, right-hand side), by the Schur complement."""
+    scaled = weights / gone[0][:, None]
+    matrix = np.eye(weights.shape[1]) * kept[0][..., None] - scaled @ weights.mT
+    first = np.linalg.solve(matrix, kept[1][..., None] - scaled @ gone[1][..., None])
+    return matrix, first[..., 0], (gone[1] - (weights.mT @ first)[..., 0]) / gone[0]

@@ -1,0 +1,53 @@
+"""A method's estimate as `Quantities` and as the protein table, in the groups' order."""
+
+import numpy as np
+import pandas as pd
+
+from abundia.data.quantities import Quantities
+from abundia.quantification.methods import Estimate, Problem
+from abundia.quantification.sharing import Assignment
+
+_KEPT = ("accession", "members", "probability", "q_value", "contaminant")
+
+
+def quantities_of(problem: Problem, found: Estimate, method: str) -> Quantities:
+    signals, assignment = problem.signals, problem.assignment
+    order, given = np.argsort(assignment.listed), found.abundance > 0
+    error = response = None
+    if found.variance is not None:
+        error = np.where(given, np.sqrt(found.variance) / np.log(2), np.nan)[order]
+    if found.log_response is not None:
+        # An ion of several proteins has other neighbours in each.
+        by_ion = pd.Series(found.log_response).groupby(assignment.row).mean()
+        response = by_ion.reindex(range(len(signals.species))).to_numpy()
+    return Quantities(
+        method=method,
+        measure=signals.measure,
+        samples=signals.samples,
+        abundance=np.where(given, found.abundance, np.nan)[order],
+        species=signals.species,
+        signal=signals.values,
+        standard_error=error,
+        log_response=response,
+    )
+
+
+def protein_table(
+    groups: pd.DataFrame, assignment: Assignment, found: Estimate, quantities: Quantities
+) -> pd.DataFrame:
+    """The groups with their number of `peptides`, a `note`, abundances and standard errors."""
+    count, order = assignment.group_count, np.argsort(assignment.listed)
+    used = np.bincount(assignment.peptide, assignment.share) > 0
+    peptides = np.bincount(assignment.peptides.protein[used], minlength=count)
+    measured = np.bincount(assignment.group, minlength=count) > 0
+    own = np.bincount(assignment.group, assignment.unique, count) > 0
+    notes = {"no signal": ~measured, "only shared peptides": measured & ~own}
+    notes |= {text: about & (peptides > 0) for text, about in found.notes.items()}
+    remarks = [";".join(text for text, about in notes.items() if about[at]) for at in order]
+    table = groups[[name for name in _KEPT if name in groups]].reset_index(drop=True)
+    parts = [table.assign(peptides=peptides[order], note=remarks)]
+    matrices = {"abundance": quantities.abundance, "standard_error": quantities.standard_error}
+    for kind, values in matrices.items():
+        if values is not None:
+            parts.append(pd.DataFrame(values, columns=[f"{kind}_{s}" for s in quantities.samples]))
+    return pd.concat(parts, axis=1)
