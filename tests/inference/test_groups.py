@@ -29,15 +29,16 @@ def infer(psms, **options):
 
 @pytest.mark.parametrize("decoys", [True, False])
 def test_probabilities_match_how_often_proteins_are_present(decoys):
-    psms, present = simulate(1)
-    groups = infer(psms if decoys else psms[~psms["proteins"].str.startswith("DECOY")])
-    groups = groups[~groups["decoy"]].assign(true=lambda t: t["accession"].isin(present))
+    tables = []
+    for psms, present in map(simulate, range(5)):
+        groups = infer(psms if decoys else psms[~psms["proteins"].str.startswith("DECOY")])
+        assert groups["q_value"].notna().all() == decoys
+        assert groups["probability"].is_monotonic_decreasing
+        tables.append(groups[~groups["decoy"]].assign(true=groups["accession"].isin(present)))
+    groups = pd.concat(tables, ignore_index=True)
     bins = groups.groupby(pd.cut(groups["probability"], [-1, 0.1, 0.5, 0.95, 1]))
-    assert bins["true"].mean().tolist() == pytest.approx(
-        bins["probability"].mean().tolist(), abs=0.1
-    )
-    assert groups["q_value"].notna().all() == decoys
-    assert groups["probability"].is_monotonic_decreasing
+    stated = bins["probability"].mean().tolist()
+    assert bins["true"].mean().tolist() == pytest.approx(stated, abs=0.06)
 
 
 def test_q_values_hold_the_error_rate():

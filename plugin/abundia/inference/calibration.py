@@ -35,7 +35,7 @@ def refit_with_decoys(logit: Floats, decoy: Flags, counted: Flags) -> Floats:
     overturning what the probabilities say.
     """
     x = np.column_stack([np.ones(len(logit)), logit])[counted]
-    prior, precision = np.array([np.log(2), 1.0]), np.diag([1.0, 10.0])
+    prior, precision = np.array([np.log(2), 1.0]), np.diag([0.2, 2.0])
     theta = prior
     for _ in range(500):
         present = np.where(decoy[counted], 0, sigmoid(x @ theta))
@@ -60,12 +60,16 @@ def with_hidden_presence(
     return np.maximum(probability, 0.5 * prior * well_seen)
 
 
-def rising_with(score: Floats, probability: Floats) -> Floats:
-    """The nearest probabilities, by least squares, that never fall as the score rises."""
+def rising_with(score: Floats, probability: Floats, decoy: Flags) -> Floats:
+    """The nearest probabilities, by least squares, that never fall as the score rises.
+
+    They are fitted to the targets; a decoy takes the value that its score falls on.
+    """
     from scipy.optimize import isotonic_regression
 
-    _, level, counts = np.unique(score, return_inverse=True, return_counts=True)
-    means = np.bincount(level, probability) / counts
+    level, weight = np.unique(score, return_inverse=True)[1], np.where(decoy, 1e-6, 1)
+    counts = np.bincount(level, weight)
+    means = np.bincount(level, weight * probability) / counts
     return np.clip(isotonic_regression(means, weights=counts).x[level], 0, 1)
 
 

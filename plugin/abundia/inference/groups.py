@@ -33,9 +33,8 @@ def infer_groups(
 
     q_value = np.full(len(score), np.nan)
     if options.fitted_by == "mixture":
-        probability = calibration.rising_with(
-            score, _presence(graph, split, psm_probability, decoy, decoys)
-        )
+        presence = _presence(graph, split, psm_probability, decoy, decoys)
+        probability = calibration.rising_with(score, presence, decoy)
     elif options.fitted_by == "sigmoid":
         probability = published.sigmoid_em(score)
     else:
