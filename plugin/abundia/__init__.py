@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from abundia.errors import AbundiaError
+from abundia.options.comparison import ComparisonOptions
 from abundia.options.confidence import ConfidenceOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
@@ -17,34 +18,39 @@ from abundia.version import __version__
 
 if TYPE_CHECKING:
     from abundia.data.analysis import Analysis
+    from abundia.pipeline.compare import compare
     from abundia.pipeline.convert import convert
     from abundia.pipeline.extract import extract
     from abundia.pipeline.infer import infer
-    from abundia.pipeline.outputs import write_mztab, write_table
+    from abundia.pipeline.outputs import write_mztab, write_report, write_table
     from abundia.pipeline.quantify import quantify
     from abundia.pipeline.run import run
 
 __all__ = [
     "AbundiaError",
     "Analysis",
+    "ComparisonOptions",
     "ConfidenceOptions",
     "ExecutionOptions",
     "ExtractionOptions",
     "InferenceOptions",
     "QuantificationOptions",
     "__version__",
+    "compare",
     "convert",
     "extract",
     "infer",
     "quantify",
     "run",
     "write_mztab",
+    "write_report",
     "write_table",
 ]
 
 _HOMES = {
     "Analysis": "data.analysis",
     "write_mztab": "pipeline.outputs",
+    "write_report": "pipeline.outputs",
     "write_table": "pipeline.outputs",
 }
 

@@ -19,7 +19,7 @@ def _action(arguments: Arguments) -> Writers:
         f"and {recovery.false} false\n"
         f"  Levels across proteins  r = {recovery.level_r:.2f} (log abundance against the truth)\n"
         f"  Fold changes            median error {recovery.change_error:.2f} log2\n"
-        f"\nThe results are in {folder / 'result.mzTab'}"
+        f"\nThe results are in {folder}. Open {folder / 'report.html'} in a browser."
     )
     return {}
 

@@ -2,21 +2,29 @@
 
 from functools import partial
 
+from abundia.options.comparison import ComparisonOptions
 from abundia.options.confidence import ConfidenceOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
 from abundia.options.inference import InferenceOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia_nodes import ports
+from abundia_nodes.commands.compare import COMPARISON, MSSTATS, REPORT
 from abundia_nodes.commands.quantify import MODEL, STANDARDS
 from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
 
 
 def _action(arguments: Arguments) -> Writers:
+    from abundia.formats.msstats import write_msstats
     from abundia.formats.mztab.writer import write_mztab
     from abundia.formats.tables import write_table
+    from abundia.pipeline.compare import has_conditions
+    from abundia.pipeline.outputs import fill_report
     from abundia.pipeline.run import run
 
+    compared = arguments["out_comparison"] or (
+        arguments["out_report"] and has_conditions(arguments["design"])
+    )
     analysis = run(
         arguments["ids"],
         arguments["in"],
@@ -28,12 +36,16 @@ def _action(arguments: Arguments) -> Writers:
         inference=arguments.stage(InferenceOptions),
         extraction=arguments.stage(ExtractionOptions),
         quantification=arguments.stage(QuantificationOptions),
+        comparison=arguments.stage(ComparisonOptions) if compared else None,
         execution=arguments.stage(ExecutionOptions),
     )
     return {
         "out": partial(write_mztab, analysis),
         "out_proteins": partial(write_table, analysis.proteins),
         "out_ions": partial(write_table, analysis.ions),
+        "out_comparison": partial(write_table, analysis.comparison),
+        "out_report": partial(fill_report, analysis),
+        "out_msstats": partial(write_msstats, analysis),
     }
 
 
@@ -50,11 +62,19 @@ NODE = Node(
         MODEL,
         STANDARDS,
     ),
-    outputs=(ports.MZTAB, ports.PROTEINS, Port("out_ions", "Ion table.", ("tsv",))),
+    outputs=(
+        ports.MZTAB,
+        ports.PROTEINS,
+        Port("out_ions", "Ion table.", ("tsv",)),
+        Port("out_comparison", COMPARISON, ("tsv",)),
+        REPORT,
+        MSSTATS,
+    ),
     sections=(
         Section(ConfidenceOptions),
         Section(InferenceOptions, renamed={"method": "inference_method"}),
         Section(ExtractionOptions, renamed={"method": "extraction_method"}),
         Section(QuantificationOptions),
+        Section(ComparisonOptions, renamed={"method": "comparison_method"}),
     ),
 )

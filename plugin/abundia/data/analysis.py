@@ -28,13 +28,15 @@ class Details:
     """Intermediate results for the writers; not part of the public API.
 
     `groups` is the unfiltered table from inference. The rows of `quantities.abundance` are those
-    of the analysis's `proteins`.
+    of the analysis's `proteins`. `cleavage` and `competition` are the two diagnostics.
     """
 
     provenance: Provenance
     groups: pd.DataFrame | None = None
     quantities: Quantities | None = None
     fits: tuple[ExampleFit, ...] = ()
+    cleavage: pd.DataFrame | None = None
+    competition: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,3 +49,14 @@ class Analysis:
     design: pd.DataFrame | None = None
     comparison: pd.DataFrame | None = None
     details: Details = field(repr=False)
+
+
+def reported_groups(analysis: Analysis) -> pd.DataFrame:
+    """The accepted rows of `proteins`, indexed by position, with their `split_weight`."""
+    groups = analysis.proteins.reset_index(drop=True)
+    if "accepted" in groups:
+        groups = groups[groups["accepted"]]
+    if analysis.details.groups is None:
+        return groups
+    weights = analysis.details.groups.set_index("accession")["split_weight"]
+    return groups.assign(split_weight=groups["accession"].map(weights))

@@ -22,15 +22,19 @@ class Journal:
     """Collects notes, and passes each on to the `abundia` logger."""
 
     progress: bool = False
+    silent: bool = False
     notes: list[Note] = field(default_factory=list)
 
     def info(self, text: str) -> None:
-        self.notes.append(Note(text))
-        _LOGGER.info("%s", text)
+        self._add(Note(text))
 
     def warn(self, text: str) -> None:
-        self.notes.append(Note(text, warning=True))
-        _LOGGER.warning("%s", text)
+        self._add(Note(text, warning=True))
+
+    def _add(self, note: Note) -> None:
+        self.notes.append(note)
+        if not self.silent:
+            _LOGGER.log(logging.WARNING if note.warning else logging.INFO, "%s", note.text)
 
     def track(self, items: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
         """Iterate over `items`, with a progress bar if standard error is a terminal."""

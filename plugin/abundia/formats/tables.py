@@ -35,7 +35,7 @@ def read_table(
     return read_delimited(path, layout, kinds, journal, others)
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
+def write_table(table: pd.DataFrame, path: Path, delimiter: str = "\t") -> None:
     """Flags become 0 and 1, and missing values empty cells.
 
     Text that a spreadsheet would take for a formula gets a leading apostrophe.
@@ -55,7 +55,7 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
             table.isetitem(at, recoded(cells, lambda texts: map(_guarded, texts)))
     header = [_guarded(str(name)) for name in table.columns]
     with open_output(path) as file:
-        table.to_csv(file, sep="\t", index=False, header=header, lineterminator="\n")
+        table.to_csv(file, sep=delimiter, index=False, header=header, lineterminator="\n")
 
 
 def _guarded(text: str) -> str:

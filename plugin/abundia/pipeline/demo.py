@@ -10,7 +10,9 @@ from abundia.formats.mztab.writer import write_mztab
 from abundia.formats.outputs import write_outputs
 from abundia.formats.simulated import write_mzml, write_pepxml
 from abundia.formats.tables import write_table
+from abundia.options.comparison import ComparisonOptions
 from abundia.options.execution import ExecutionOptions
+from abundia.pipeline.outputs import fill_report
 from abundia.pipeline.run import run
 from abundia.simulation.experiment import Experiment, simulate_experiment
 from abundia.simulation.recovery import Recovery, measure_recovery
@@ -48,12 +50,21 @@ def demo(folder: Path, seed: int, execution: ExecutionOptions) -> tuple[Analysis
     experiment = simulate_experiment(seed)
     ids, spectra = write_experiment(experiment, folder)
     fasta, design = folder / "database.fasta", folder / "design.tsv"
-    analysis = run(ids, spectra, fasta=fasta, design=design, execution=execution)
+    analysis = run(
+        ids,
+        spectra,
+        fasta=fasta,
+        design=design,
+        comparison=ComparisonOptions(),
+        execution=execution,
+    )
     write_outputs(
         {
             folder / "result.mzTab": partial(write_mztab, analysis),
             folder / "proteins.tsv": partial(write_table, analysis.proteins),
             folder / "ions.tsv": partial(write_table, analysis.ions),
+            folder / "comparison.tsv": partial(write_table, analysis.comparison),
+            folder / "report.html": partial(fill_report, analysis),
         }
     )
     return analysis, measure_recovery(experiment, analysis)

@@ -8,7 +8,7 @@ import pandas as pd
 from abundia.data.analysis import Analysis
 from abundia.formats import tables
 from abundia.formats.mztab import writer
-from abundia.formats.outputs import PathLike, write_outputs
+from abundia.formats.outputs import PathLike, open_output, write_outputs
 
 
 def write_mztab(analysis: Analysis, path: PathLike) -> None:
@@ -19,3 +19,15 @@ def write_mztab(analysis: Analysis, path: PathLike) -> None:
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
     """Write one of Abundia's tables as tab-separated text; gzipped if the name ends in .gz."""
     write_outputs({Path(path): partial(tables.write_table, table)})
+
+
+def write_report(analysis: Analysis, path: PathLike) -> None:
+    """Write the report: one HTML file that needs no network."""
+    write_outputs({Path(path): partial(fill_report, analysis)})
+
+
+def fill_report(analysis: Analysis, path: Path) -> None:
+    from abundia.report.page import render_report
+
+    with open_output(path) as file:
+        file.write(render_report(analysis))

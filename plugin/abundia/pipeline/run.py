@@ -8,12 +8,14 @@ from abundia.data.tables import accessions_in
 from abundia.errors import InputEmptyError
 from abundia.formats.streams import PathLike
 from abundia.inference.groups import infer_groups
+from abundia.options.comparison import ComparisonOptions
 from abundia.options.confidence import ConfidenceOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
 from abundia.options.inference import InferenceOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline import inputs
+from abundia.pipeline.compare import planned_pairs, with_comparison
 from abundia.pipeline.extract import checked_spectra, extract_ions
 from abundia.pipeline.identifications import read_identifications, with_acceptance
 from abundia.pipeline.inputs import Source, Sources
@@ -33,15 +35,20 @@ def run(
     inference: InferenceOptions | None = None,
     extraction: ExtractionOptions | None = None,
     quantification: QuantificationOptions | None = None,
+    comparison: ComparisonOptions | None = None,
     execution: ExecutionOptions | None = None,
 ) -> Analysis:
-    """The accepted protein groups with their abundances; from counts if there are no `spectra`."""
+    """The accepted protein groups with their abundances; from counts if there are no `spectra`.
+
+    With `comparison` options, the conditions of the design are compared too.
+    """
     confidence, inference = confidence or ConfidenceOptions(), inference or InferenceOptions()
     extraction, execution = extraction or ExtractionOptions(), execution or ExecutionOptions()
     quantification = quantification or QuantificationOptions()
     journal = Journal(progress=not execution.no_progress)
 
     files, stated = checked_spectra(spectra), inputs.load_design(design, journal)
+    pairs = planned_pairs(design, fasta, comparison) if comparison else []
     database = inputs.load_database(fasta, journal)
     found = read_identifications(ids, database, confidence, journal)
     found, by_run = pair_spectra(found, files, journal)
@@ -72,4 +79,7 @@ def run(
         notes=tuple(journal.notes),
     )
     details = Details(provenance=provenance, groups=groups, quantities=quantities, fits=fits)
-    return Analysis(proteins=proteins, psms=found.psms, ions=ions, design=matched, details=details)
+    analysis = Analysis(
+        proteins=proteins, psms=found.psms, ions=ions, design=matched, details=details
+    )
+    return with_comparison(analysis, pairs, found.enzyme, comparison or ComparisonOptions())

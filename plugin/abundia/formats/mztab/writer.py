@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from abundia.data.analysis import Analysis
+from abundia.data.analysis import Analysis, reported_groups
 from abundia.formats.mztab import cells
 from abundia.formats.mztab.metadata import metadata, study_of
 from abundia.formats.mztab.sections import peptide_section, protein_section, psm_section
@@ -14,12 +14,7 @@ _HEADERS = {"PRT": "PRH", "PEP": "PEH", "PSM": "PSH"}
 
 def write_mztab(analysis: Analysis, path: Path) -> None:
     """The accepted protein groups, with their ions and PSMs, as a Complete file."""
-    study, groups = study_of(analysis), analysis.proteins.reset_index(drop=True)
-    if "accepted" in groups:
-        groups = groups[groups["accepted"]]
-    if analysis.details.groups is not None:
-        weights = analysis.details.groups.set_index("accession")["split_weight"]
-        groups = groups.assign(split_weight=groups["accession"].map(weights))
+    study, groups = study_of(analysis), reported_groups(analysis)
     tables = {
         "PRT": protein_section(analysis, study, groups),
         "PEP": peptide_section(analysis, study, groups),

@@ -1,0 +1,42 @@
+"""Simulated ion tables with known fold changes."""
+
+import numpy as np
+import pandas as pd
+
+from support.tables import peptide
+
+
+def design_of(conditions, batches=None):
+    """One run per letter, as in design_of("aaabbb")."""
+    runs = [f"{condition}{at}" for at, condition in enumerate(conditions)]
+    design = pd.DataFrame({"run": runs, "sample": runs, "condition": list(conditions)})
+    return design.assign(batch=list(batches)) if batches else design
+
+
+def simulate_ions(design, seed=0, proteins=400, changed=40, limit=17.0, counts=False):
+    """P0 to P(changed - 1) are 2.5 times higher or lower in condition b. Weak signals are lost."""
+    rng = np.random.default_rng(seed)
+    owner = np.repeat(np.arange(proteins), 1 + rng.poisson(4, proteins))
+    change = (
+        np.log2(2.5) * np.where(np.arange(proteins) % 2, 1, -1) * (np.arange(proteins) < changed)
+    )
+    level = rng.normal(20, 1.5, (proteins, 1)) + np.outer(change, design["condition"] == "b")
+    level = level + rng.normal(size=level.shape) * rng.lognormal(-2, 0.3, (proteins, 1))
+    batch = pd.factorize(design.get("batch", design["run"] * 0))[0]
+    response = rng.normal(0, 1, (len(owner), 1)) + rng.normal(0, 1, (len(owner), batch.max() + 1))
+    logs = level[owner] + response[:, batch] + rng.normal(0, 0.3, len(design))
+    logs += rng.normal(size=logs.shape) * (0.1 + 2 ** ((15 - logs) / 2)).clip(max=0.6)
+    values = (
+        rng.poisson(2 ** (logs - 20))
+        if counts
+        else 2**logs * (logs > rng.normal(limit, 0.5, logs.shape))
+    )
+    ion, run = np.nonzero(values)
+    return pd.DataFrame(
+        {
+            "run": design["run"].to_numpy()[run],
+            "sequence": np.array([peptide(n) for n in range(len(owner))])[ion],
+            "proteins": [f"P{n}" for n in owner[ion]],
+            "spectral_count" if counts else "intensity": values[ion, run],
+        }
+    )
