@@ -14,6 +14,7 @@ from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
 from abundia.options.inference import InferenceOptions
 from abundia.options.quantification import QuantificationOptions
+from abundia.options.response import ResponseOptions
 from abundia.version import __version__
 
 if TYPE_CHECKING:
@@ -23,8 +24,10 @@ if TYPE_CHECKING:
     from abundia.pipeline.extract import extract
     from abundia.pipeline.infer import infer
     from abundia.pipeline.outputs import write_mztab, write_report, write_table
+    from abundia.pipeline.predict import predict
     from abundia.pipeline.quantify import quantify
     from abundia.pipeline.run import run
+    from abundia.pipeline.train import Training, train
 
 __all__ = [
     "AbundiaError",
@@ -35,13 +38,17 @@ __all__ = [
     "ExtractionOptions",
     "InferenceOptions",
     "QuantificationOptions",
+    "ResponseOptions",
+    "Training",
     "__version__",
     "compare",
     "convert",
     "extract",
     "infer",
+    "predict",
     "quantify",
     "run",
+    "train",
     "write_mztab",
     "write_report",
     "write_table",
@@ -49,6 +56,7 @@ __all__ = [
 
 _HOMES = {
     "Analysis": "data.analysis",
+    "Training": "pipeline.train",
     "write_mztab": "pipeline.outputs",
     "write_report": "pipeline.outputs",
     "write_table": "pipeline.outputs",

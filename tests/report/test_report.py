@@ -13,8 +13,10 @@ from support.studies import design_of, simulate_ions
 HOSTILE = "</script><img src=x onerror=\"document.title='run'\">$\\x{$&"
 # Appended to a copy of the page: acts as a reader would, and records what the page then shows.
 READER = """<script>
-const shown = (column) => [...document.querySelectorAll("#rows tr")].map((r) => r.cells[column].textContent);
-const type = (text) => { const box = document.getElementById("search"); box.value = text; box.dispatchEvent(new Event("input")); };
+const shown = (column) =>
+  [...document.querySelectorAll("#rows tr")].map((r) => r.cells[column].textContent);
+const box = document.getElementById("search");
+const type = (text) => { box.value = text; box.dispatchEvent(new Event("input")); };
 const found = {first: shown(0)};
 document.getElementById("next").click();
 found.second = shown(0);

@@ -20,7 +20,7 @@ from abundia.pipeline.extract import checked_spectra, extract_ions
 from abundia.pipeline.identifications import read_identifications, with_acceptance
 from abundia.pipeline.inputs import Source, Sources
 from abundia.pipeline.pairing import pair_spectra
-from abundia.pipeline.quantify import load_references, quantify_ions
+from abundia.pipeline.quantify import check_method, load_references, quantify_ions
 
 
 def run(
@@ -50,6 +50,7 @@ def run(
     files, stated = checked_spectra(spectra), inputs.load_design(design, journal)
     pairs = planned_pairs(design, fasta, comparison) if comparison else []
     database = inputs.load_database(fasta, journal)
+    check_method(quantification, database)
     found = read_identifications(ids, database, confidence, journal)
     found, by_run = pair_spectra(found, files, journal)
     matched = inputs.design_for(list(found.files), stated, design, journal)
