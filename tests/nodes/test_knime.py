@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from lxml import etree
 from matplotlib.image import imread
+from pyteomics import mass
 
 from abundia_nodes.commands import topp_nodes
 from abundia_nodes.main import main
@@ -40,7 +41,19 @@ def node_inputs(simulated, tmp_path_factory):
         "infer": {"in": simulated.ids, "fasta": [simulated.fasta]},
         "quantify": {"in": [ions], **study},
         "compare": {"in": [ions], "competitors": simulated.experiment.amounts.index[:3], **study},
+        "train": {"in": [ions], **study},
+        "predict": {"in": [ions]},
+        "evaluate": {"in": [ions], "analysis": ["substrings"]},
+        "maldi": maldi_inputs(ions.parent),
     }
+
+
+def maldi_inputs(folder):
+    peptides = ["SAMPLEPEPTIDEK", "ANTHERPEPTIDER", "THELASTPEPTIDEK"]
+    (folder / "spot.fasta").write_text(f">P1\n{''.join(peptides)}\n")
+    peaks = sorted(mass.fast_mass(peptide, charge=1) for peptide in peptides)
+    (folder / "spot.txt").write_text("".join(f"{mz:.4f}\t1000\n" for mz in peaks))
+    return {"in": [folder / "spot.txt"], "fasta": [folder / "spot.fasta"]}
 
 
 def launcher(package, name, folder):
