@@ -45,7 +45,7 @@ def choose_apexes(traces: Traces, sigma: float, time_spread: float) -> Apexes:
     error2 = ((observed * share * traces.mass_error**2).sum(axis=0) @ kernel) / (projection + _TINY)
     before = ((traces.before / scale) @ kernel) / (smooth[0] + _TINY)
     score = (
-        0.7 * np.log(height + _TINY)
+        0.7 * np.log(np.maximum(height, _TINY))
         - np.log(1.02 - np.minimum(cosine2, 1))
         - np.log1p(error2)
         - np.minimum(before, 1)

@@ -13,8 +13,9 @@ from abundia.extraction.trends import running_median, spread
 _SAMPLE = 1500
 _FEWEST = 5
 # Half widths in ppm at which the mass error is sought: Orbitrap, time of flight, ion trap.
-_SEARCHES = (25.0, 100.0, 1000.0)
-_WIDEST_SEARCH_MZ = 0.45
+_SEARCHES = (25.0, 100.0, 2500.0)
+_WIDEST_SEARCH_MZ = 1.1
+_NO_ERROR: tuple[Floats, Floats] = (np.zeros(1), np.zeros(1))
 _LEAST_TOLERANCE = 8.0
 _SCANS_FOR_WIDTH = 150
 FWHM_PER_SIGMA = 2.3548
@@ -44,48 +45,56 @@ def calibrate(
 ) -> Calibration:
     """The `tolerance` (ppm) is estimated too, where it is 0."""
     sample = targets.iloc[:: len(targets) // _SAMPLE + 1]
-    for search in _SEARCHES:
-        search = max(search, tolerance)
-        seen = pd.concat(
-            _strongest_peaks(indexes[voltage], rows, search)
-            for voltage, rows in sample.groupby("voltage")
-        )
-        error = seen["error"].to_numpy()
-        enough = len(seen) >= min(_FEWEST, len(sample)) and len(seen) > 0.3 * len(sample)
-        # Peaks that are in the window by chance spread over 0.74 of its half width.
-        if enough and abs(np.median(error)) + 3 * spread(error) < search:
-            break
-    level: tuple[Floats, Floats] = (np.zeros(1), np.zeros(1))
-    by_time, by_mz, scatter = level, level, _LEAST_TOLERANCE / 4
-    if enough:
-        time, mz = seen["time"].to_numpy(), seen["mz"].to_numpy()
+    seen = _calibrants(indexes, sample, tolerance)
+    by_time = by_mz = _NO_ERROR
+    scatter = 0.0
+    if seen is not None:
+        time, mz, error = (seen[name].to_numpy() for name in ("time", "mz", "error"))
         by_time = running_median(time, error, 100)
         error = error - np.interp(time, *by_time)
         by_mz = running_median(mz, error, 200)
         scatter = spread(error - np.interp(mz, *by_mz))
+        sample = seen.nlargest(max(len(seen) // 3, 30), "height")
     tolerance = tolerance or max(5 * scatter, _LEAST_TOLERANCE)
     found = Calibration(by_time, by_mz, max(scatter, tolerance / 8), tolerance, np.nan)
-    return replace(found, sigma=_typical_sigma(indexes, seen if enough else sample, found))
+    return replace(found, sigma=_typical_sigma(indexes, sample, found))
+
+
+def _calibrants(
+    indexes: Mapping[float, PeakIndex], targets: pd.DataFrame, tolerance: float
+) -> pd.DataFrame | None:
+    """The targets' peaks in the narrowest window that holds a cluster of mass errors, if any."""
+    for search in _SEARCHES:
+        seen = pd.concat(
+            _strongest_peaks(indexes[voltage], rows, max(search, tolerance))
+            for voltage, rows in targets.groupby("voltage")
+        )
+        if len(seen) >= max(min(_FEWEST, len(targets)), 0.2 * len(targets)):
+            # Peaks that are in the window by chance have a spread of 0.74.
+            position, margin = seen["position"].to_numpy(), 2 if search == _SEARCHES[-1] else 3
+            if abs(np.median(position)) + margin * spread(position) < 1:
+                return seen
+    return None
 
 
 def _strongest_peaks(index: PeakIndex, targets: pd.DataFrame, search: float) -> pd.DataFrame:
-    """The targets that have a peak around their identification, with its `error` and `height`."""
+    """The targets that have a peak at their time: its `height`, `error` and `position` (-1 to 1)."""
     mz = targets["mz"].to_numpy()
     first = np.clip(np.searchsorted(index.times, targets["time"]) - 1, 0, len(index.times) - 2)
     margin = np.minimum(mz * search * 1e-6, _WIDEST_SEARCH_MZ)
     hits = index.find(mz, margin, first, np.full(len(mz), 2))
     order = np.argsort(-hits.intensity, kind="stable")
     rows, at = np.unique(hits.window[order], return_index=True)
-    error = 1e6 * hits.offset[order[at]] / mz[rows]
-    return targets.iloc[rows].assign(error=error, height=hits.intensity[order[at]])
+    offset, height = hits.offset[order[at]], hits.intensity[order[at]]
+    return targets.iloc[rows].assign(
+        error=1e6 * offset / mz[rows], position=offset / margin[rows], height=height
+    )
 
 
 def _typical_sigma(
     indexes: Mapping[float, PeakIndex], targets: pd.DataFrame, calibration: Calibration
 ) -> float:
-    """From the median width at half height of the stronger ions; at least half a scan's time."""
-    if "height" in targets:
-        targets = targets.nlargest(max(len(targets) // 3, 30), "height")
+    """From the median width at half height; at least half a scan's time."""
     widths = np.concatenate(
         [_half_widths(indexes[v], rows, calibration) for v, rows in targets.groupby("voltage")]
     )

@@ -2,36 +2,44 @@
 
 import numpy as np
 
-from abundia.data.arrays import Floats, Integers
+from abundia.data.arrays import Flags, Floats, Integers
 from abundia.data.spectra import Peaks
 
 # Isotopes are evenly spaced too, but up to a charge of 6 they are further apart than this.
 _WIDEST_STEP = 0.15
-_SAMPLE = 512
+_FEWEST, _SAMPLE = 12, 512
 
 
-def is_profile(mz: Floats, stated: str) -> bool:
+def is_profile(peaks: Peaks, stated: str) -> bool:
     """Whether the points lie on a grid. Files state nothing, or err in either direction."""
-    if len(mz) < 12:
+    mz, intensity = peaks
+    if len(mz) < _FEWEST:
         return False
-    middle = len(mz) // 2
-    steps = np.diff(mz[max(0, middle - _SAMPLE) : middle + _SAMPLE])
-    even = np.abs(steps[1:] - steps[:-1]) < 0.05 * steps[1:]
-    if stated != "profile":
-        even &= steps[1:] < _WIDEST_STEP
-    return bool(np.count_nonzero(even) > 0.3 * len(even))
+    widest, middle = np.inf if stated == "profile" else _WIDEST_STEP, len(mz) // 2
+    even = _even_steps(mz[max(0, middle - _SAMPLE) : middle + _SAMPLE], widest)
+    if np.count_nonzero(even) > 0.3 * len(even):
+        return True
+    # Where zeros were left out, the grid may show only across the tallest peaks.
+    top = int(np.clip(intensity.argmax(), 2, len(mz) - 3))
+    broad = min(intensity[top - 1], intensity[top + 1]) > intensity[top] / 5
+    return bool(broad and _even_steps(mz[top - 2 : top + 3], _WIDEST_STEP).all())
+
+
+def _even_steps(mz: Floats, widest: float) -> Flags:
+    steps = mz[1:] - mz[:-1]
+    return (np.abs(steps[1:] - steps[:-1]) < 0.05 * steps[1:]) & (steps[1:] < widest)
 
 
 def centroided(peaks: Peaks, stated: str) -> Peaks:
     """A scan's peaks with their heights, whether it came as profile or as centroids."""
     mz, intensity = peaks
-    if is_profile(mz, stated):
+    if is_profile(peaks, stated):
         return gaussian_apexes(peaks)[:2]
     positive = intensity > 0
     return mz[positive], intensity[positive]
 
 
-def local_maxima(values: Floats) -> Integers:
+def _local_maxima(values: Floats) -> Integers:
     inner = values[1:-1]
     return np.flatnonzero((inner > values[:-2]) & (inner >= values[2:]) & (inner > 0)) + 1
 
@@ -42,7 +50,7 @@ def gaussian_apexes(peaks: Peaks) -> tuple[Floats, Floats, Floats]:
     A maximum beside a zero or a gap stays as it is, with NaN for its sigma.
     """
     mz, intensity = peaks
-    top = local_maxima(intensity)
+    top = _local_maxima(intensity)
     centre, height = mz[top], intensity[top]
     left, right = centre - mz[top - 1], mz[top + 1] - centre
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):

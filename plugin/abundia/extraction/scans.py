@@ -22,9 +22,11 @@ def locate_scans(psms: pd.DataFrame, spectra: Spectra) -> Integers:
     numbers = numbers.fillna(pd.Series(np.arange(1.0, len(headers) + 1)))
     wanted = psms["scan"].where(psms["scan"] > 0, _scan_numbers(psms["spectrum"])).astype(float)
     row = np.where(row < 0, _lookup(numbers, wanted), row)
-    by_time = _nearest_fragment_scan(psms, headers)
+    unsure = ~_same_precursor(psms, headers, row)
+    by_time = np.full(len(psms), -1)
+    by_time[unsure] = _nearest_fragment_scan(psms[unsure], headers)
     # Cutting or converting a file renumbers its scans; then the time is the better witness.
-    doubtful = ~_same_precursor(psms, headers, row) & _same_precursor(psms, headers, by_time)
+    doubtful = unsure & _same_precursor(psms, headers, by_time)
     return np.where((row < 0) | doubtful, by_time, row)
 
 

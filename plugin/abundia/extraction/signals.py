@@ -31,7 +31,7 @@ def profile_signals(spectra: Spectra) -> Signals:
     """From spectra as they are in the file. Only the scans that are profile get into `profiles`."""
     stated = spectra.ms1["representation"].tolist()
     picked = [centroided(spectra.peaks(scan), kind) for scan, kind in enumerate(stated)]
-    profile = np.array([is_profile(spectra.peaks(s)[0], kind) for s, kind in enumerate(stated)])
+    profile = np.array([is_profile(spectra.peaks(s), kind) for s, kind in enumerate(stated)])
     if not picked:
         return Signals({})
     mz, intensity = map(np.concatenate, zip(*picked, strict=True))

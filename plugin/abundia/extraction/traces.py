@@ -23,17 +23,16 @@ _MOST_POINTS = 64
 class Traces:
     """Arrays by (isotope, ion, point), or by the axes of these that they vary along.
 
-    `time` is in seconds from the target's. `isotope` numbers the traced isotopes, the
-    monoisotopic one being 0, and `share` is their part of the ion's whole signal. `before` is
-    the trace one isotope below the first, less what the ion itself puts there. `mass_error` is
-    in units of the run's spread. `floor` is the weakest signal that would have been recorded.
+    `time` is in seconds from the target's. `share` is each isotope's part of the ion's whole
+    signal. `before` is the trace one isotope below the first, less what the ion itself puts there.
+    `mass_error` is in units of the run's spread. `floor` is the weakest signal that would have
+    been recorded.
     """
 
     time: Floats
     intensity: Floats
     mass_error: Floats
     before: Floats
-    isotope: Integers
     share: Floats
     floor: Floats
 
@@ -101,7 +100,6 @@ def trace_ions(
         intensity=total[1:],
         mass_error=error[1:],
         before=np.maximum(total[0] - total[1] * (share[0] / share[1])[:, None], 0),
-        isotope=isotope[1:],
         share=share[1:],
         floor=index.floor[edges[:, points // 2]],
     )

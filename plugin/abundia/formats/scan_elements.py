@@ -42,8 +42,9 @@ class Header(NamedTuple):
 def terms_of(element: Element, groups: Mapping[str, Terms]) -> Terms:
     """The terms anywhere inside an mzML element, shared groups included; the first of each."""
     terms: Terms = {}
-    for reference in element.iter("{*}referenceableParamGroupRef"):
-        terms |= groups[reference.get("ref")]
+    if groups:
+        for reference in element.iter("{*}referenceableParamGroupRef"):
+            terms |= groups[reference.get("ref")]
     return terms | {term.get("accession"): term for term in [*element.iter("{*}cvParam")][::-1]}
 
 

@@ -28,10 +28,6 @@ _MAX_ELEMENT_BYTES = 1 << 28
 _MAX_ELEMENT_TAGS = 1 << 20
 
 
-def is_spectra_file(path: PathLike) -> bool:
-    return root_name(path) in _ROOTS
-
-
 def check_spectra(path: PathLike) -> str:
     """The file's root element, once its start and end show it to be whole mzML or mzXML."""
     root = root_name(path)
@@ -80,11 +76,15 @@ def _scans(path: PathLike) -> Iterator[tuple[Header, Peaks | None]]:
                 continue
             if name == "scan" and local_name(element.getparent()) == "scan":
                 continue  # a nested scan is read after its parent, in the order of the file
-            for scan in element.iter("{*}scan" if mzxml else "{*}spectrum"):
-                yield _read_scan(scan, mzxml, groups, decoder)
+            if name in ("scan", "spectrum"):
+                for scan in element.iter(element.tag):
+                    yield _read_scan(scan, mzxml, groups, decoder)
         except (KeyError, ValueError, OverflowError) as error:
             raise malformed(path, scan, error) from error
-        element.getparent().remove(element)
+        # The parser may still be adding to the element's tail, so only those before it can go.
+        element.clear(keep_tail=True)
+        while element.getprevious() is not None:
+            del element.getparent()[0]
 
 
 def _read_scan(

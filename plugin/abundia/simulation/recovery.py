@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from abundia.data.analysis import Analysis
 from abundia.simulation.experiment import CONDITIONS, Experiment
+from abundia.simulation.runs import true_ions
 
 
 @dataclass(frozen=True)
@@ -35,4 +37,34 @@ def measure_recovery(experiment: Experiment, analysis: Analysis) -> Recovery:
         false=len(proteins) - len(logs),
         level_r=float(logs.mean(axis=1).corr(truth)),
         change_error=float((treated - control - experiment.changes).abs().median()),
+    )
+
+
+@dataclass(frozen=True)
+class Transfers:
+    """Of the ions identified in other runs only, those `present` in a run and those `absent`.
+
+    Of the transfers `made`, the `false` are of absent ions; `error` is the rest's median, in log2.
+    """
+
+    present: int
+    absent: int
+    made: int
+    false: int
+    error: float
+
+
+def measure_transfers(experiment: Experiment, ions: pd.DataFrame) -> Transfers:
+    runs = experiment.amounts.columns
+    truth = pd.concat(true_ions(experiment, run).assign(run=run) for run in runs)
+    identified = ions.loc[ions["status"] != "transferred", "sequence"]
+    table = truth[truth["sequence"].isin(identified)].merge(ions, "left", ["run", "sequence"])
+    made, present = table["status"] == "transferred", table["area"] > 0
+    missing, right = made | table["status"].isna(), table[made & present]
+    return Transfers(
+        present=int((missing & present).sum()),
+        absent=int((missing & ~present).sum()),
+        made=int(made.sum()),
+        false=int((made & ~present).sum()),
+        error=float(np.log2(right["intensity"] / right["area"]).abs().median()),
     )

@@ -1,0 +1,131 @@
+"""MALDI spectra of known proteins to an ion table."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from abundia.data.database import Database
+from abundia.data.journal import Journal, listed
+from abundia.data.runs import run_key, run_name
+from abundia.data.spectra import Peaks
+from abundia.data.tables import Column, Schema, conform, conform_ions
+from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError
+from abundia.extraction.maldi_digest import Digester, chance_matches, match_peptides
+from abundia.extraction.maldi_peaks import fingerprint
+from abundia.formats.fasta import read_fasta
+from abundia.formats.peak_lists import read_peak_list
+from abundia.formats.spectra import read_spectra
+from abundia.formats.streams import PathLike
+from abundia.formats.xml import root_name
+from abundia.options.execution import ExecutionOptions
+from abundia.options.maldi import MaldiOptions
+from abundia.pipeline.inputs import Source, as_list, load_table, name_of
+
+KNOWN = Schema(
+    "table of known proteins",
+    tuple(Column(name, "text", required=True, filled=True) for name in ("run", "accession")),
+)
+_COLUMNS = ["run", "sequence", "charge", "proteins", "intensity", "intensity_mic", "intensity_sum"]
+
+
+def maldi(
+    spectra: PathLike | Iterable[PathLike],
+    fasta: PathLike,
+    *,
+    known: Source | None = None,
+    options: MaldiOptions | None = None,
+    execution: ExecutionOptions | None = None,
+) -> pd.DataFrame:
+    """The ion table, with one run per spectrum.
+
+    `known` has the `accession` of each protein in each `run`; without it, every spectrum is
+    matched against all proteins of the FASTA.
+    """
+    options, execution = options or MaldiOptions(), execution or ExecutionOptions()
+    journal, digester = Journal(progress=not execution.no_progress), Digester(options)
+    if not (files := sorted(map(Path, as_list(spectra)))):
+        raise MissingOptionError("No spectra were given. Name at least one file.")
+    peptides_of = _expected_peptides(read_fasta(fasta), known, digester, journal)
+    tables, chance = {}, 0.0
+    for run, peaks, stated in journal.track(_spectra(files, journal), "Matching peaks"):
+        peptides, found = peptides_of(run), fingerprint(peaks, stated, options.signal_to_noise)
+        table = match_peptides(peptides, found, options.mass_tolerance)
+        chance += chance_matches(peptides, found, options.mass_tolerance)
+        in_range = table["mz"].between(peaks[0].min(initial=np.inf), peaks[0].max(initial=0))
+        listed_anyway = in_range & (table["variable"] == 0)
+        tables[run] = table[listed_anyway | (table["status"] != "no_signal")].assign(run=run)
+    _summarise(tables, chance, files, journal)
+    ions = pd.concat(tables[run] for run in sorted(tables)).assign(charge=1)
+    return conform_ions(ions[[*_COLUMNS, "mz", "mass_error", "status"]], "the ion table")
+
+
+def _spectra(files: list[Path], journal: Journal) -> Iterator[tuple[str, Peaks, str]]:
+    """Each spectrum's run name, points and stated representation."""
+    owners: dict[str, Path] = {}
+    for path in files:
+        if root_name(path):
+            scans = read_spectra(path)
+            found = [(scans.peaks(n), s) for n, s in enumerate(scans.ms1["representation"])]
+        else:
+            found = [(read_peak_list(path), "")]
+        if not found:
+            journal.warn(f"{path} has no MS1 spectrum.")
+        for number, (peaks, stated) in enumerate(found, 1):
+            run = run_name(str(path)) + (f"_{number}" if len(found) > 1 else "")
+            if (other := owners.setdefault(run_key(run), path)) != path:
+                raise IncompatibleInputError(
+                    f"{other} and {path} are both the run '{run}'. Rename one of the files."
+                )
+            yield run, peaks, stated
+
+
+def _expected_peptides(
+    database: Database, known: Source | None, digester: Digester, journal: Journal
+) -> Callable[[str], pd.DataFrame]:
+    """The function from a run's name to the peptides of its proteins."""
+
+    @cache
+    def digest(accessions: tuple[str, ...]) -> pd.DataFrame:
+        sequences = database.sequences_of(accessions)
+        return digester.peptides(dict(zip(accessions, sequences, strict=True)))
+
+    if known is None:
+        return lambda run: digest(tuple(database.accessions))
+    source = name_of(known)
+    table = conform(load_table(known, KNOWN, journal), KNOWN, source)
+    if len(lacking := table["accession"][database.find(table["accession"]) < 0]):
+        raise IncompatibleInputError(
+            f"{source}: {database.name} lacks {listed(lacking.unique())}. Add the sequences."
+        )
+    by_run = table["accession"].groupby(table["run"].map(run_key)).agg(tuple)
+
+    def peptides_of(run: str) -> pd.DataFrame:
+        if run_key(run) not in by_run.index:
+            raise IncompatibleInputError(f"{source}: it has no row for the run '{run}'. Add one.")
+        return digest(by_run[run_key(run)])
+
+    return peptides_of
+
+
+def _summarise(
+    tables: dict[str, pd.DataFrame], chance: float, files: list[Path], journal: Journal
+) -> None:
+    counts = {run: table["intensity"].count() for run, table in tables.items()}
+    if not (total := sum(counts.values())):
+        raise InputEmptyError(
+            f"{listed(files, 3)}: no peak matches a peptide. Check the proteins, -enzyme, the "
+            "modifications and -mass_tolerance."
+        )
+    if empty := [run for run, count in counts.items() if not count]:
+        journal.warn(f"No peak matches a peptide in {listed(empty)}.")
+    journal.info(
+        f"Matched {total:,} peptides in {len(tables):,} spectra; wrong masses match {chance:,.0f}."
+    )
+    if chance > total / 2:
+        journal.warn(
+            "Over half of the matches may be chance. Lower -mass_tolerance, or give fewer "
+            "proteins or variable modifications."
+        )

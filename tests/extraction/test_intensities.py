@@ -1,0 +1,228 @@
+"""Ion abundances from spectra files whose true areas are known."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from abundia import ExecutionOptions, ExtractionOptions, extract
+from abundia.errors import IncompatibleInputError
+from support.scan_files import Scan, feature_scans, isotopes, psms_at, random_features, write_scans
+
+TIMES = np.arange(0, 400, 1.5)
+FEATURES = random_features(30)
+PSMS = psms_at(FEATURES, FEATURES["apex"])
+MZ = np.array([isotopes(sequence, 2)[0][0] for sequence in FEATURES["sequence"]])
+FIRST_FOUR = np.array([isotopes(sequence, 2)[1][:4].sum() for sequence in FEATURES["sequence"]])
+
+
+@pytest.fixture(scope="module")
+def clean():
+    return feature_scans(FEATURES, TIMES)
+
+
+@pytest.fixture
+def measure(tmp_path):
+    """The ion table in the order of FEATURES, with each ion's `error` in log2."""
+
+    def call(scans, psms=PSMS, force=False, **options):
+        ions = extract(
+            psms,
+            write_scans(tmp_path / "run.mzML", scans),
+            extraction=ExtractionOptions(**options),
+            execution=ExecutionOptions(force=force),
+        )
+        ions = FEATURES[["sequence", "area", "apex"]].merge(ions, on="sequence")
+        modelled = FIRST_FOUR if options.get("method", "").startswith("milac") else 1
+        return ions.assign(error=np.log2(ions["intensity"] / ions["area"] / modelled))
+
+    return call
+
+
+def worst(ions):
+    return ions["error"].abs().max(skipna=False)
+
+
+def added(scans, others):
+    """Peaks at the same m/z add up, since traces sum whatever is within the tolerance."""
+    return [
+        replace(a, mz=np.r_[a.mz, b.mz], intensity=np.r_[a.intensity, b.intensity])
+        for a, b in zip(scans, others, strict=True)
+    ]
+
+
+@pytest.mark.parametrize("method", ["robust", "milac"])
+def test_area_apex_width_and_quality(measure, clean, method):
+    ions = measure(clean, method=method)
+    assert worst(ions) < 0.12
+    assert ions["retention_time"].tolist() == pytest.approx(ions["apex"].tolist(), abs=0.3)
+    assert ions["rt_sigma"].tolist() == pytest.approx([4] * 30, rel=0.05)
+    assert (ions["fit_quality"] > 0.98).all() and (ions["status"] == "fitted").all()
+
+
+def test_a_stronger_ion_on_one_isotope_pulls_only_the_plain_fit_away(measure, clean):
+    heights = 5 * FEATURES["area"].to_numpy() / 10
+    foreign = [
+        Scan(t, MZ + 1.00335 / 2, heights * np.exp(-0.5 * ((t - FEATURES["apex"] - 3) / 4) ** 2))
+        for t in TIMES
+    ]
+    assert worst(measure(added(clean, foreign))) < 0.2
+    assert measure(added(clean, foreign), method="milac")["error"].median() > 1
+
+
+def test_an_isomer_nearby_is_left_out(measure, clean):
+    isomers = FEATURES.assign(apex=FEATURES["apex"] + 20, area=3 * FEATURES["area"])
+    assert worst(measure(added(clean, feature_scans(isomers, TIMES)))) < 0.25
+
+
+def test_tails_count(measure):
+    scans = feature_scans(FEATURES, TIMES, tail=8)
+    robust, plain = measure(scans), measure(scans, method="milac")
+    assert worst(robust) < 0.1
+    assert robust["error"].abs().mean() < plain["error"].abs().mean()
+
+
+def test_peaks_much_narrower_or_wider_than_the_rest(measure):
+    features = FEATURES.assign(sigma=[1.8, 2, 12, 16, *[4] * 26])
+    assert worst(measure(feature_scans(features, TIMES))) < 0.15
+
+
+def test_identifications_far_down_the_tail_lead_to_the_apex(measure):
+    delay = np.where(np.arange(30) < 5, 55, 0)
+    psms = psms_at(FEATURES, FEATURES["apex"] + delay)
+    ions = measure(feature_scans(FEATURES, TIMES, tail=12), psms)
+    assert worst(ions) < 0.15
+    assert (ions["retention_time"] - ions["apex"]).between(0, 10).all()
+
+
+def test_repeated_identifications_give_one_ion_at_its_strongest_peak(measure, clean):
+    later = FEATURES.assign(apex=FEATURES["apex"] + 60, area=FEATURES["area"] / 20)
+    poorer = [PSMS.assign(retention_time=FEATURES["apex"] + d, probability=0.95) for d in (-5, 3)]
+    psms = pd.concat([psms_at(later, later["apex"]), *poorer])
+    ions = measure(added(clean, feature_scans(later, TIMES)), psms)
+    assert ions["spectral_count"].tolist() == [3] * 30
+    assert worst(ions) < 0.1
+
+
+def test_a_wrongly_picked_isotope_changes_nothing(measure, clean):
+    picked = measure(clean, PSMS.assign(mz=MZ + 1.00335))
+    assert picked["intensity"].tolist() == measure(clean)["intensity"].tolist()
+
+
+@pytest.mark.parametrize(("ppm", "scatter"), [(-14, 1), (35, 8), (100, 70)])
+def test_defaults_follow_the_instrument(measure, ppm, scatter):
+    ions = measure(feature_scans(FEATURES, TIMES, ppm, scatter))
+    assert ions["error"].notna().all() and ions["error"].abs().quantile(0.9) < 0.15
+
+
+def test_an_ion_trap_that_resolves_no_isotopes(measure):
+    rng = np.random.default_rng(0)
+    centres = np.array([np.dot(*isotopes(sequence, 2)) for sequence in FEATURES["sequence"]])
+    scans = []
+    for time in TIMES:
+        height = FEATURES["area"] / 10.03 * np.exp(-0.5 * ((time - FEATURES["apex"]) / 4) ** 2)
+        mz = centres + rng.normal(0, 0.1, 30)
+        scans.append(Scan(time, mz[height > 100], height[height > 100]))
+    assert measure(scans)["error"].abs().fillna(9).quantile(0.9) < 0.2
+
+
+@pytest.mark.parametrize(("sigma", "cycle"), [(1, 0.5), (15, 0.4), (3, 3)])
+def test_defaults_follow_the_chromatography(measure, sigma, cycle):
+    scans = feature_scans(FEATURES.assign(sigma=sigma), np.arange(0, 400, cycle))
+    assert worst(measure(scans)) < 0.1
+
+
+def test_profile_data(measure, clean):
+    scans = []
+    for scan in clean:
+        grid = np.unique(np.round(scan.mz / 0.004)[:, None] + np.arange(-8, 9)) * 0.004
+        bells = np.exp(-0.5 * ((grid[:, None] - scan.mz) / 0.006) ** 2)
+        scans.append(Scan(scan.time, grid, bells @ scan.intensity))
+    assert worst(measure(scans)) < 0.1
+    volumes = measure(scans, method="milac_profile")
+    volumes["error"] -= np.log2(0.006 * np.sqrt(2 * np.pi))
+    assert worst(volumes) < 0.12
+    with pytest.raises(IncompatibleInputError, match="needs profile data"):
+        measure(clean, method="milac_profile")
+
+
+def test_each_faims_voltage_is_traced_apart(measure):
+    stronger = FEATURES.assign(area=7 * FEATURES["area"])
+    fragments = [
+        Scan(time, precursor=mz, voltage=-45, name=f"id={n}")
+        for n, (time, mz) in enumerate(zip(FEATURES["apex"], MZ, strict=True))
+    ]
+    scans = feature_scans(FEATURES, TIMES, voltage=-45)
+    scans += feature_scans(stronger, TIMES + 0.7, voltage=-65) + fragments
+    ions = measure(scans, PSMS.assign(spectrum=[scan.name for scan in fragments]))
+    assert worst(ions) < 0.1
+    assert set(ions["faims_voltage"]) == {-45}
+
+
+def test_missing_or_foreign_times_come_from_the_spectra(measure, clean, caplog):
+    names = [f"cycle={n}" for n in range(30)]
+    pairs = zip(FEATURES["apex"], MZ, names, strict=True)
+    scans = clean + [Scan(time, precursor=mz, name=name) for time, mz, name in pairs]
+    numbers = np.argsort(np.argsort([scan.time for scan in scans], kind="stable"))[-30:] + 1
+    untimed = PSMS.assign(retention_time=np.nan, mz=MZ)
+    assert worst(measure(scans, untimed.assign(spectrum=names, scan=1))) < 0.1
+    assert worst(measure(scans, untimed.assign(scan=numbers))) < 0.1
+    assert not caplog.records
+    minutes = untimed.assign(spectrum=names, retention_time=FEATURES["apex"] / 60)
+    assert worst(measure(scans, minutes)) < 0.1
+    assert "retention times are not those of" in caplog.text
+
+
+def test_an_ion_without_intensity_says_why(measure):
+    psms = PSMS.copy()
+    psms.loc[1, "charge"], psms.loc[2, "retention_time"] = 0, np.nan
+    psms.loc[3, "retention_time"] = 9000
+    ions = measure(feature_scans(FEATURES[1:], TIMES), psms)
+    assert ions["status"][:4].tolist() == ["no_signal", "no_position", "no_position", "no_signal"]
+    assert ions["intensity"].isna().tolist() == [True] * 4 + [False] * 26
+
+
+def test_one_ion_is_enough_and_given_settings_are_used(measure, clean):
+    assert worst(measure(clean, PSMS[:1])) < 0.1
+    assert worst(measure(clean, mz_tolerance=10, rt_window=45)) < 0.1
+    assert measure(clean, mz_tolerance=0.1)["error"].fillna(-9).median() < -0.5
+
+
+@pytest.mark.parametrize(
+    ("scans", "status", "warning"),
+    [
+        ([], "no_ms1", "no MS1 scans"),
+        ([Scan(5, precursor=500)], "no_ms1", "no MS1 scans"),
+        ([Scan(time) for time in TIMES], "no_signal", "only 0% of its ions"),
+    ],
+)
+@pytest.mark.parametrize("method", ["robust", "milac"])
+def test_spectra_without_signal_are_a_warning(measure, caplog, scans, status, warning, method):
+    ions = measure(scans, method=method)
+    assert set(ions["status"]) == {status} and ions["spectral_count"].sum() == 30
+    assert warning in caplog.text
+
+
+def test_a_run_without_accepted_psms_is_a_warning(tmp_path, clean, caplog):
+    psms = pd.concat([PSMS, PSMS.assign(run="blank", probability=0.1)])
+    ions = extract(psms, [write_scans(tmp_path / f"{run}.mzML", clean) for run in ("run", "blank")])
+    assert ions["intensity"].count() == 30
+    assert "no PSM of the run blank" in caplog.text
+
+
+@pytest.mark.parametrize("width", [25, 8, 2])
+def test_dia_is_refused_unless_forced(measure, clean, width):
+    windows = [
+        Scan(t + 0.1, precursor=400 + width * n, width=width) for t in TIMES[:9] for n in range(9)
+    ]
+    with pytest.raises(IncompatibleInputError, match=r"run\.mzML: these are DIA spectra"):
+        measure(clean + windows)
+    assert worst(measure(clean + windows, force=True)) < 0.1
+
+
+def test_targeted_and_wide_window_dda_are_not_taken_for_dia(measure, clean):
+    targeted = [Scan(time + 0.1, precursor=mz) for time in TIMES[:9] for mz in MZ]
+    wide = [Scan(time, precursor=mz, width=12) for time, mz in zip(TIMES, MZ, strict=False)]
+    assert worst(measure(clean + targeted)) < 0.1
+    assert worst(measure(clean + wide)) < 0.1
