@@ -63,6 +63,11 @@ inputs:
     inputBinding:
       prefix: "-decoy_mark="
       separate: false
+  fixed_modifications:
+    type: "string[]?"
+    doc: "The search's fixed modifications, for Percolator and mokapot tables that do not show them. Each is a Unimod name or a mass, with its site; 'none' says there were none. Default: Carbamidomethyl (C)."
+    inputBinding:
+      prefix: "-fixed_modifications"
   remap:
     type: "boolean?"
     doc: "Map every peptide to the FASTA, ignoring the proteins in the search results."

@@ -38,6 +38,9 @@ AbundiaExtractor ${' '.join($words)}
 -min_psm_probability=${shlex.quote(str($min_psm_probability))}
 $accept_filtered
 -decoy_mark=${shlex.quote(str($decoy_mark or ''))}
+#for $word in str($advanced.fixed_modifications or '').split(',')
+  -fixed_modifications=${shlex.quote($word.strip())}
+#end for
 $remap
 $il_equivalent
 -method=${shlex.quote(str($method or ''))}
@@ -69,6 +72,9 @@ $advanced.force
     </param>
     <param name="transfer_fdr" type="float" value="0.01" min="0" max="1" label="transfer_fdr" help="False discovery rate of the ions matched between runs. 0 turns matching off."/>
     <section name="advanced" title="Advanced options">
+      <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for Percolator and mokapot tables that do not show them. Each is a Unimod name or a mass, with its site; 'none' says there were none.">
+        <sanitizer sanitize="false"/>
+      </param>
       <param name="mz_tolerance" type="float" value="0.0" min="0" max="5000" label="mz_tolerance" help="Half width of an isotope trace, in ppm. 0 estimates it for each run."/>
       <param name="rt_window" type="float" value="0.0" min="0" max="3600" label="rt_window" help="Half width of the window around an identification, in seconds. 0 derives it from the width of each run's peaks."/>
       <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files do not seem to belong together."/>

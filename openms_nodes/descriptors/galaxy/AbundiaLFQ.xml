@@ -63,6 +63,9 @@ AbundiaLFQ ${' '.join($words)}
 -min_psm_probability=${shlex.quote(str($min_psm_probability))}
 $accept_filtered
 -decoy_mark=${shlex.quote(str($decoy_mark or ''))}
+#for $word in str($advanced.fixed_modifications or '').split(',')
+  -fixed_modifications=${shlex.quote($word.strip())}
+#end for
 $remap
 $il_equivalent
 -inference_method=${shlex.quote(str($inference_method or ''))}
@@ -187,6 +190,9 @@ $advanced.force
       <sanitizer sanitize="false"/>
     </param>
     <section name="advanced" title="Advanced options">
+      <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for Percolator and mokapot tables that do not show them. Each is a Unimod name or a mass, with its site; 'none' says there were none.">
+        <sanitizer sanitize="false"/>
+      </param>
       <param name="calibration" type="select" multiple="false" label="calibration" help="How scores become probabilities; 'auto' takes the mixture for evidence_lp and Huang's sigmoid EM for the others.">
         <option value="auto" selected="true">auto</option>
         <option value="mixture" selected="false">mixture</option>
