@@ -77,9 +77,28 @@ def test_runs_with_little_in_common_are_left_alone(pair, caplog):
     assert "Nothing is matched to or from a, b" in caplog.text
 
 
-def test_a_blank_run_is_not_filled_at_the_expense_of_a_rich_one():
-    rich = pd.DataFrame({"score": np.linspace(1, 9, 1000), "decoy": False})
-    blank = pd.DataFrame({"score": [8.0, 7, 6, 5], "decoy": [True, False, True, False]})
-    rich_q, blank_q = transfer_qvalues([rich, blank])
-    assert rich_q.max() == pytest.approx(3 / 1002)
-    assert blank_q.tolist() == [1, 1, 1, 1]
+@pytest.mark.parametrize(("run", "identified"), [("blank", True), ("rich", False)])
+def test_blank_runs_and_absent_proteins_are_not_filled_at_the_expense_of_others(run, identified):
+    rich = pd.DataFrame({"score": np.linspace(1, 9, 1000), "decoy": False, "run": "rich"})
+    poor = pd.DataFrame({"score": [8.0, 7, 6, 5], "decoy": [True, False, True, False], "run": run})
+    both = pd.concat([rich.assign(identified=True), poor.assign(identified=identified)])
+    q_value = transfer_qvalues(both)
+    assert q_value[:1000].max() == pytest.approx(3 / 1002)
+    assert q_value[1000:].tolist() == [1, 1, 1, 1]
+
+
+def test_runs_with_the_same_ions_have_nothing_to_transfer(pair):
+    psms, files = pair
+    ions = extract(psms[psms["sequence"].isin(FEATURES["sequence"][:60])], files)
+    assert ions["status"].tolist() == ["fitted"] * 120
+
+
+def test_a_poor_alignment_still_gives_true_areas(pair, tmp_path):
+    psms, files = pair
+    apex = FEATURES["apex"] + 300 + np.random.default_rng(0).normal(0, 70, len(FEATURES))
+    scans = feature_scans(FEATURES.assign(apex=apex), np.arange(0, 900, 2.0))
+    psms = pd.concat([psms[psms["run"] == "a"], psms_at(FEATURES, apex, "b")[:60]])
+    ions = extract(psms, [files[0], write_scans(tmp_path / "b.mzML", scans)])
+    moved = ions[ions["status"] == "transferred"].merge(FEATURES, on="sequence")
+    assert len(moved) > 160
+    assert np.log2(moved["intensity"] / moved["area"]).abs().quantile(0.9) < 0.1

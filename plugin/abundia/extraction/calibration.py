@@ -78,7 +78,7 @@ def _calibrants(
 
 
 def _strongest_peaks(index: PeakIndex, targets: pd.DataFrame, search: float) -> pd.DataFrame:
-    """The targets that have a peak at their time: its `height`, `error` and `position` (-1 to 1)."""
+    """The targets with a peak at their time: its `height`, `error` and `position` (-1 to 1)."""
     mz = targets["mz"].to_numpy()
     first = np.clip(np.searchsorted(index.times, targets["time"]) - 1, 0, len(index.times) - 2)
     margin = np.minimum(mz * search * 1e-6, _WIDEST_SEARCH_MZ)

@@ -5,8 +5,6 @@ another peptide could have. The better match of the two competes for a place in 
 decoys win as often as absent ions do.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
@@ -17,6 +15,8 @@ from abundia.extraction.features import FITTED, Meter
 # Two carbons and a hydrogen for a nitrogen: a possible formula, well clear of the ion's isotopes.
 DECOY_SHIFT = 11.004751
 CANDIDATES = ["ion", "decoy", "score", "intensity", "apex", "rt_sigma", "fit_quality", "voltage"]
+# With more scatter than this many sigmas, a window is too coarse to do more than find the apex.
+_COARSE = 3
 
 
 def seek_transfers(
@@ -33,7 +33,11 @@ def seek_transfers(
     if wanted.empty:
         return wanted.reindex(columns=CANDIDATES)
     decoys = wanted.assign(mz=wanted["mz"] + DECOY_SHIFT / wanted["charge"], decoy=True)
-    found = meter.measure(pd.concat([decoys, wanted], ignore_index=True), scatter)
+    targets = pd.concat([decoys, wanted], ignore_index=True)
+    found = meter.measure(targets, scatter)
+    if scatter > _COARSE * sigma:
+        found = meter.measure(targets.assign(time=found["apex"]), sigma)
+        found["time"] = targets["time"]
     found = found[found["status"] == FITTED]
     found = found.assign(score=_score(found, scatter, sigma))
     found = found.sort_values("score", ascending=False, kind="stable")
@@ -41,18 +45,19 @@ def seek_transfers(
     return found.drop_duplicates("ion")[CANDIDATES].reset_index(drop=True)
 
 
-def transfer_qvalues(runs: Sequence[pd.DataFrame]) -> list[Floats]:
-    """For each run's candidates, the larger of the q-values over the study and within the run.
+def transfer_qvalues(candidates: pd.DataFrame) -> Floats:
+    """The larger of two q-values: over the study, and among the candidate's like in its run.
 
-    The study's counts one decoy more than were seen, which a small run could not afford. The
-    run's own keeps a run with little in it from being filled at the expense of the others.
+    The study's counts one decoy more than were seen, which a small group could not afford. The
+    groups, by `run` and by whether the ion's protein is `identified` there, keep a blank run or
+    an absent protein from being filled at the expense of the many sound transfers.
     """
-    score = np.concatenate([run["score"].to_numpy(float) for run in runs])
-    decoy = np.concatenate([run["decoy"].to_numpy(bool) for run in runs])
-    overall = target_decoy_qvalues(score, decoy, np.zeros(len(score)))
-    ends = np.cumsum([len(run) for run in runs])[:-1]
-    parts = zip(*(np.split(values, ends) for values in (score, decoy, overall)), strict=True)
-    return [np.maximum(q, target_decoy_qvalues(s, d, np.ones(len(s)))) for s, d, q in parts]
+    score, decoy = candidates["score"].to_numpy(float), candidates["decoy"].to_numpy(bool)
+    q_value = target_decoy_qvalues(score, decoy, np.zeros(len(score)))
+    for rows in candidates.groupby(["run", "identified"]).indices.values():
+        within = target_decoy_qvalues(score[rows], decoy[rows], np.ones(len(rows)))
+        q_value[rows] = np.maximum(q_value[rows], within)
+    return q_value
 
 
 def _score(found: pd.DataFrame, scatter: float, sigma: float) -> pd.Series:

@@ -59,7 +59,7 @@ def add_intensities(
         best = max(results, key=lambda run: results[run]["ions"]["intensity"].count())
         examples = _examples(results[best], ions.iloc[ion_rows[best]])
         results.clear()
-        transfers = []
+        transfers = None
         if fdr := options.transfer_fdr:
             transfers = match_between_runs(ions, files, design, inputs, workers, fdr, journal)
     return _finished(ions, transfers), examples
@@ -135,12 +135,11 @@ def _examples(result: Tables, ions: pd.DataFrame) -> tuple[ExampleFit, ...]:
     )
 
 
-def _finished(ions: pd.DataFrame, transfers: list[pd.DataFrame]) -> pd.DataFrame:
+def _finished(ions: pd.DataFrame, transfers: pd.DataFrame | None) -> pd.DataFrame:
     """One sorted table, with words for statuses, and voltages only where there is FAIMS."""
     ions = ions.drop(columns=["plus_one", "plus_two"]).assign(transfer_q_value=np.nan)
-    if transfers:
-        added = [table.astype({"run": ions["run"].dtype}) for table in transfers]
-        ions = pd.concat([ions, *added], ignore_index=True).sort_values(ION, ignore_index=True)
+    if transfers is not None and len(transfers):
+        ions = pd.concat([ions, transfers], ignore_index=True).sort_values(ION, ignore_index=True)
     voltage = ions.pop("voltage")
     if voltage.any():
         ions["faims_voltage"] = voltage

@@ -35,12 +35,12 @@ def match_between_runs(
     workers: Workers,
     fdr: float,
     journal: Journal,
-) -> list[pd.DataFrame]:
-    """The transferred ions of each run. `inputs` gives what the run was first measured with."""
+) -> pd.DataFrame | None:
+    """The transferred ions, if runs can be aligned. `inputs` gives those of `measure_run`."""
     ions = ions.assign(species=ions.groupby(["sequence", "charge"]).ngroup())
     rows_of, plans = ions.groupby("run").indices, _plans(ions, design, journal)
     if not plans:
-        return []
+        return None
 
     def with_wanted(run: str) -> Tables:
         own, library, warp = ions.iloc[rows_of[run]], plans[run].library, plans[run].warp
@@ -55,19 +55,21 @@ def match_between_runs(
         }
 
     results = workers.each(match_run, {run: files[run] for run in sorted(plans)}, with_wanted)
-    found = {run: r["candidates"] for run, r in journal.track(results, "Matching", len(plans))}
-    transfers = [
-        _accepted(rows.assign(transfer_q_value=q_value, run=run), plans[run].library, fdr)
-        for (run, rows), q_value in zip(
-            found.items(), transfer_qvalues(list(found.values())), strict=True
-        )
-    ]
+    candidates = pd.concat(
+        (
+            _described(result["candidates"], plans[run].library, ions.iloc[rows_of[run]])
+            for run, result in journal.track(results, "Matching", len(plans))
+        ),
+        ignore_index=True,
+    )
+    candidates["transfer_q_value"] = transfer_qvalues(candidates)
+    accepted = candidates[(candidates["transfer_q_value"] <= fdr) & ~candidates["decoy"]]
     scatter = np.median([plan.warp.scatter for plan in plans.values()])
     journal.info(
-        f"Transferred {sum(map(len, transfers)):,} ions between {len(plans):,} runs at "
+        f"Transferred {len(accepted):,} ions between {len(plans):,} runs at "
         f"q <= {fdr:g}; aligned times scatter by {scatter:.1f} s."
     )
-    return [table for table in transfers if len(table)]
+    return accepted.drop(columns=["ion", "decoy", "score", "identified"])
 
 
 def _plans(ions: pd.DataFrame, design: pd.DataFrame, journal: Journal) -> dict[str, _Plan]:
@@ -97,8 +99,12 @@ def _plans(ions: pd.DataFrame, design: pd.DataFrame, journal: Journal) -> dict[s
     return plans
 
 
-def _accepted(candidates: pd.DataFrame, library: pd.DataFrame, fdr: float) -> pd.DataFrame:
-    rows = candidates[(candidates["transfer_q_value"] <= fdr) & (candidates["decoy"] == 0)]
-    rows = rows.join(library[["sequence", "charge", "proteins", "mz"]], on="ion")
-    rows = rows.rename(columns={"apex": "retention_time"}).assign(status=np.int8(TRANSFERRED))
-    return rows.drop(columns=["ion", "decoy", "score"])
+def _described(candidates: pd.DataFrame, library: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
+    """A run's candidates with the columns of the ion table; `own` are its identified ions."""
+    rows = candidates.join(library[["sequence", "charge", "proteins", "mz"]], on="ion")
+    return rows.rename(columns={"apex": "retention_time"}).assign(
+        run=own["run"].iloc[np.zeros(len(rows), int)].array,
+        decoy=rows["decoy"].astype(bool),
+        identified=rows["proteins"].isin(own["proteins"].unique()),
+        status=np.int8(TRANSFERRED),
+    )
