@@ -20,8 +20,11 @@ MIN_PROTEINS = 30
 _MOST_PEPTIDES = 30_000
 
 
-def all_peptides(assignment: Assignment, enzyme: Enzyme) -> Peptides:
-    """The assignment's peptides, then the unseen ones with at most one missed cleavage."""
+def all_peptides(assignment: Assignment, enzyme: Enzyme) -> tuple[Peptides, Flags]:
+    """The assignment's peptides, then the unseen; and which are theoretical ones.
+
+    Those have 7 to 35 residues, specific ends and at most one missed cleavage.
+    """
     proteins = assignment.proteins if enzyme.specific else []
     return with_unseen(assignment.peptides, digest_proteins(proteins, enzyme, missed=1))
 
@@ -55,8 +58,8 @@ def detection_examples(
     teaching = teaching_peptides(assignment, evidence)
     proteins = np.bincount(assignment.peptides.protein, teaching, assignment.group_count) > 0
     proteins &= digestible(assignment, enzyme)
-    peptides = all_peptides(assignment, enzyme)
-    rows = proteins[peptides.protein] & (padded(teaching, len(peptides), 1) > 0)
+    peptides, theoretical = all_peptides(assignment, enzyme)
+    rows = theoretical & proteins[peptides.protein] & (padded(teaching, len(peptides), 1) > 0)
     return peptides[rows], padded(evidence.seen, len(peptides), 0)[rows]
 
 

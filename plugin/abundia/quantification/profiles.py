@@ -2,7 +2,9 @@
 
 The fit is by iteratively reweighted least squares. A value's weight is the inverse of its variance,
 which follows from its intensity and from how well its ion agrees with the others in all samples,
-and falls further, as for Student's t, if the value itself is far off. Logs are natural.
+and falls further, as for Student's t, if the value itself is far off. Weak ions are also biased,
+by background and by the instrument's threshold, and bias does not average out: so an ion counts
+in proportion to the square root of its signal as well. Logs are natural.
 """
 
 from dataclasses import dataclass
@@ -125,6 +127,8 @@ class _BlockFit:
         self.seen = np.isfinite(logs)
         self.origin = np.nan_to_num(mean_of_known(logs.reshape(len(logs), -1)))[:, None]
         self.logs = np.where(self.seen, logs - self.origin[..., None], 0)
+        strength = np.exp((mean_of_known(logs) - self.origin) / 2)
+        self.strength = np.nan_to_num(strength / mean_of_known(strength)[:, None])[..., None]
         self._solve(self.seen * trust[..., None] / np.median(noise.variances))
         precision = self.seen / noise.at(self.fitted())
         scatter = np.ones((*trust.shape, 1))
@@ -135,7 +139,7 @@ class _BlockFit:
             total = (squares * damping).sum(axis=2, keepdims=True)
             scatter = (_ION_DEGREES + total) / (_ION_DEGREES + freedom.sum(axis=2, keepdims=True))
             damping = np.where(freedom > 0.01, damping, 1)
-            self._solve(precision * damping * (trust[..., None] / scatter))
+            self._solve(precision * damping * (trust[..., None] * self.strength / scatter))
 
     def fitted(self) -> Floats:
         return (self.level + self.origin)[..., None] + self.profile[:, None]
@@ -151,13 +155,15 @@ class _BlockFit:
         """Of each sample's value: its ions' noise, and the doubt in the levels that it rests on."""
         present = self.seen.any(axis=1)
         mean = present / present.sum(axis=1, keepdims=True).clip(min=1)
+        # The weights are not quite inverse variances, hence the sandwich.
+        noise = (self.weights * self.strength).sum(axis=1) / self.by_sample**2
         if self._by_levels:
             loading = self.weights / self.by_sample[:, None]
             loading -= loading @ mean[..., None]
-            return 1 / self.by_sample + (loading * np.linalg.solve(self._matrix, loading)).sum(1)
+            return noise + (loading * np.linalg.solve(self._matrix, loading)).sum(1)
         contrast = np.eye(mean.shape[1]) - mean[..., None]
         centred = (contrast * np.linalg.solve(self._matrix, contrast)).sum(axis=1)
-        return np.maximum(centred, 1 / self.by_sample)
+        return noise + np.maximum(centred - 1 / self.by_sample, 0)
 
     @property
     def _by_levels(self) -> bool:

@@ -30,7 +30,7 @@ _AT_SITE = _members("KR", "DE", "P", "AGS", "ILVM", "FWY")
 _FIRST, _LAST = _members("Q", "E", "C", "H", "N", "M"), _members("R", "K")
 # Trees split on the first INTRINSIC columns only, which describe the peptide itself.
 INTRINSIC = 54
-WIDTH = 181
+WIDTH = 183
 MISSED_CLEAVAGES = 34
 
 
@@ -98,5 +98,8 @@ def _describe(codes: Integers, sites: Integers, start: Integers, end: Integers) 
         codes[start - 1] == TERMINUS,
         codes[start - 2] == TERMINUS,
         codes[end] == TERMINUS,
+        # Ends that the enzyme did not make. Losing the first residue is the cell's doing.
+        (sites[next_site - 1] != start) & (codes[start - 1] < UNKNOWN) & (flanks[0] != TERMINUS),
+        (sites[next_site + missed] != end) & (codes[end] < UNKNOWN),
     ]
     return np.vstack(columns, dtype=np.float32, casting="unsafe").T

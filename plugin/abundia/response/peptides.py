@@ -88,13 +88,14 @@ def place_peptides(
     return Peptides(text, start, start + length, protein)
 
 
-def with_unseen(seen: Peptides, theoretical: Peptides) -> Peptides:
-    """The `seen` peptides, followed by the theoretical ones of the same proteins that were not."""
+def with_unseen(seen: Peptides, theoretical: Peptides) -> tuple[Peptides, Flags]:
+    """The `seen` peptides followed by the other theoretical ones, and which are theoretical."""
     size = len(seen.text)
-    known = np.isin(theoretical.start * size + theoretical.end, seen.start * size + seen.end)
-    unseen = theoretical[~known]
+    found, possible = seen.start * size + seen.end, theoretical.start * size + theoretical.end
+    unseen = theoretical[~np.isin(possible, found)]
+    expected = np.r_[np.isin(found, possible), np.ones(len(unseen), dtype=bool)]
     start, end = np.r_[seen.start, unseen.start], np.r_[seen.end, unseen.end]
-    return Peptides(seen.text, start, end, np.r_[seen.protein, unseen.protein])
+    return Peptides(seen.text, start, end, np.r_[seen.protein, unseen.protein]), expected
 
 
 def cleavage_sites(codes: Integers, enzyme: Enzyme) -> Flags:
