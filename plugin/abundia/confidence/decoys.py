@@ -1,15 +1,19 @@
 """Telling decoy proteins from targets, by flag, prefix or suffix."""
 
 from collections import Counter
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from abundia.data.accessions import DECOY_PREFIX, DECOY_SUFFIX
 from abundia.data.arrays import Flags
-from abundia.data.tables import coded, split_list
+from abundia.data.journal import Journal
+from abundia.data.search import SearchResult
+from abundia.data.tables import accessions_in, coded, protein_list, recoded, split_list
+
+_ADDED_MARK = "DECOY_"
 
 
 @dataclass(frozen=True)
@@ -43,11 +47,60 @@ def find_decoys(
     return Decoys(targets, ", ".join(ways))
 
 
+def label_decoys(
+    results: Sequence[SearchResult], mark: str, known: Collection[str], journal: Journal
+) -> tuple[list[SearchResult], Decoys]:
+    """The results with `decoy` set where a PSM has decoy proteins only, and those proteins."""
+    if borrowed := _borrowed_names(results, mark):
+        journal.info(f"Decoys carry their targets' accessions, and get the prefix {_ADDED_MARK}.")
+        results = [_renamed(result, borrowed) for result in results]
+    accessions = {name for result in results for name in accessions_in(result.psms)}
+    decoys = find_decoys(accessions, _flagged(results) & accessions, mark, known)
+    labelled = []
+    for result in results:
+        psms = result.psms
+        labels = only_decoys(psms["proteins"], decoys) | (psms["decoy"] & (psms["proteins"] == ""))
+        labelled.append(replace(result, psms=psms.assign(decoy=labels)))
+    count = sum(int(result.psms["decoy"].sum()) for result in labelled)
+    way = decoys.recognised_by or "flag"
+    journal.info(f"Decoys: {count:,} PSMs, by {way}." if count else "Decoys: none.")
+    return labelled, decoys
+
+
 def only_decoys(proteins: pd.Series, decoys: Decoys) -> Flags:
     """Which rows name decoy proteins and nothing else."""
     codes, cells = coded(proteins)
     pure = [bool(cell) and all(a in decoys.targets for a in split_list(cell)) for cell in cells]
     return np.array(pure, dtype=bool)[codes]
+
+
+def _flagged(results: Sequence[SearchResult]) -> set[str]:
+    flagged: set[str] = set()
+    for result in results:
+        flagged.update(result.decoy_accessions, accessions_in(result.psms[result.psms["decoy"]]))
+    return flagged
+
+
+def _borrowed_names(results: Sequence[SearchResult], mark: str) -> set[str]:
+    """The unmarked accessions of flagged PSMs, if target PSMs show that they are targets' names."""
+    stated = {name for result in results for name in result.decoy_accessions}
+    flagged = _flagged(results)
+    unmarked = {name for name in flagged - stated if not _unmarked(name, mark)}
+    for result in results if unmarked else ():
+        for cell in coded(result.psms["proteins"][~result.psms["decoy"]])[1]:
+            if cell and unmarked.issuperset(split_list(cell)):
+                return unmarked
+    return set()
+
+
+def _renamed(result: SearchResult, names: set[str]) -> SearchResult:
+    def marked(cell: str) -> str:
+        return protein_list(_ADDED_MARK * (name in names) + name for name in split_list(cell))
+
+    psms = result.psms
+    renamed = recoded(psms["proteins"], lambda cells: map(marked, cells)).astype("str")
+    proteins = renamed.where(psms["decoy"], psms["proteins"].astype("str")).astype("category")
+    return replace(result, psms=psms.assign(proteins=proteins))
 
 
 def _unmarked(accession: str, mark: str) -> tuple[str, str] | None:

@@ -19,7 +19,8 @@ def probabilities_from_decoys(score: Floats, decoy: Flags) -> Floats:
 
     values, index, totals = np.unique(score, return_inverse=True, return_counts=True)
     decoys = np.bincount(index, decoy)
-    spread = max(float(np.std(score[decoy])), 0.1 * float(np.std(score)), 1e-12)
+    # Sums are taken in sorted order, so that not even their rounding depends on the rows' order.
+    spread = max(float(np.sort(score[decoy]).std()), 0.1 * float(np.sort(score).std()), 1e-12)
     knots = np.unique(np.quantile(score[decoy], _KNOT_QUANTILES))
     edges = np.r_[-np.inf, knots, np.inf]
     ramps = (np.clip(values[:, None], edges[:-1], edges[1:]) - np.r_[knots[0], knots]) / spread
@@ -47,8 +48,8 @@ def probabilities_from_mixture(score: Floats) -> Floats | None:
 
     if len(score) < MIN_MIXTURE_PSMS or np.ptp(score) == 0:
         return None
-    order = np.argsort(score, kind="stable")
-    values, floor = score[order], 0.02 * float(np.std(score))
+    values = np.sort(score)
+    floor = 0.02 * float(values.std())
     correct = (np.arange(len(values)) >= 0.7 * len(values)).astype(float)
     for _ in range(500):
         share = float(np.clip(correct.mean(), 1e-6, 1 - 1e-6))

@@ -1,58 +1,12 @@
-"""What search engines' scores mean, and which of a file's scores to use."""
+"""Which of a file's scores to use."""
 
-import re
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from abundia.data.arrays import Floats
+from abundia.data.score_names import PROBABILITIES, SEARCH_SCORES, Kind, is_qvalue, plain_name
 from abundia.data.search import SearchResult
-
-Kind = Literal["probability", "pep", "evalue", "higher", "lower", "qvalue"]
-
-# In order of preference. Names are in lower case, without punctuation or a final "score".
-_PROBABILITIES: dict[str, Kind] = {
-    "interprophet": "probability",
-    "interprophetprobability": "probability",
-    "iprophetprobability": "probability",
-    "peptideprophet": "probability",
-    "peptideprophetprobability": "probability",
-    "posteriorerrorprobability": "pep",
-    "pep": "pep",
-    "percolatorpep": "pep",
-    "ms1001493": "pep",
-    "posteriorprobability": "probability",
-    "probability": "probability",
-    "psmlevelprobability": "probability",
-}
-_SEARCH_SCORES: dict[str, Kind] = {
-    "percolator": "higher",
-    "ms1001492": "higher",
-    "specevalue": "evalue",
-    "msgfspecevalue": "evalue",
-    "ms1002052": "evalue",
-    "expect": "evalue",
-    "ms1002257": "evalue",
-    "cometexpectationvalue": "evalue",
-    "xtandemexpect": "evalue",
-    "mascotexpectationvalue": "evalue",
-    "evalue": "evalue",
-    "omssa": "evalue",
-    "omssaevalue": "evalue",
-    "mvh": "higher",
-    "myrimatchmvh": "higher",
-    "hyper": "higher",
-    "xtandem": "higher",
-    "xtandemhyper": "higher",
-    "ion": "higher",
-    "mascot": "higher",
-    "xcorr": "higher",
-    "sequestxcorr": "higher",
-    "cometxcorr": "higher",
-    "ms1002252": "higher",
-}
-_QVALUE = re.compile(r"qvalue|fdr|ms1001491|ms1002054|ms1002354")
 
 
 @dataclass(frozen=True)
@@ -90,7 +44,7 @@ def search_score(result: SearchResult) -> Score | None:
     if result.main_score:
         name, higher = result.main_score
         values = result.scores[name]
-        if _QVALUE.search(_plain(name)):
+        if is_qvalue(name):
             return Score(name, "qvalue", values)
         return Score(
             name, "higher" if higher else "lower" if (values < 0).any() else "evalue", values
@@ -101,19 +55,15 @@ def search_score(result: SearchResult) -> Score | None:
 
 def was_filtered(result: SearchResult) -> bool:
     """Whether the file has q-values, which without decoys means that those were removed."""
-    return any(_QVALUE.search(_plain(name)) for name in result.scores)
+    return any(map(is_qvalue, result.scores))
 
 
 def _known(scores: dict[str, Floats], probabilities: bool) -> list[Score]:
     """The known scores in order of preference, those that most PSMs lack at the end."""
-    catalogue = _PROBABILITIES if probabilities else _SEARCH_SCORES
-    names = {_plain(name): name for name in sorted(scores, reverse=True) if _any(scores[name])}
+    catalogue = PROBABILITIES if probabilities else SEARCH_SCORES
+    names = {plain_name(name): name for name in sorted(scores, reverse=True) if _any(scores[name])}
     found = [Score(names[k], kind, scores[names[k]]) for k, kind in catalogue.items() if k in names]
     return sorted(found, key=lambda score: bool(np.isnan(score.values).mean() > 0.5))
-
-
-def _plain(name: str) -> str:
-    return re.sub("[^a-z0-9]", "", name.lower()).removesuffix("score")
 
 
 def _any(values: Floats) -> bool:

@@ -1,7 +1,9 @@
 """Modifications by name and by mass. The mass shift, in daltons, is the truth."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
+
+from abundia.data.openms import load_pyopenms
 
 # Search engines round masses to three or four decimals.
 _TOLERANCE = 0.002
@@ -31,15 +33,29 @@ _COMMON = (
     Unimod(36, "Dimethyl", 28.031300),
     Unimod(39, "Methylthio", 45.987721),
     Unimod(121, "GG", 114.042927),
+    Unimod(188, "Label:13C(6)", 6.020129),
+    Unimod(199, "Dimethyl:2H(4)", 32.056407),
+    Unimod(214, "iTRAQ4plex", 144.102063),
+    Unimod(259, "Label:13C(6)15N(2)", 8.014199),
+    Unimod(267, "Label:13C(6)15N(4)", 10.008269),
+    Unimod(510, "Dimethyl:2H(4)13C(2)", 34.063117),
+    Unimod(737, "TMT6plex", 229.162932),
 )
 _BY_NAME = {key: m for m in _COMMON for key in (m.name.lower(), f"unimod:{m.record}")}
 # Losses of water and ammonia have other records away from these residues.
 _ONLY_ON = {27: ("E", N_TERM), 28: ("Q", N_TERM)}
 
 
+def common_mass(mass: float, decimals: int = 4) -> float | None:
+    """The exact mass of the common modification that was rounded to so many decimals, if any."""
+    tolerance = max(_TOLERANCE, 0.55 * 10.0**-decimals)
+    return next((m.mass for m in _COMMON if abs(m.mass - mass) <= tolerance), None)
+
+
+@lru_cache(maxsize=1 << 12)
 def snap_mass(mass: float) -> float:
     """The exact mass of the common modification that `mass` was rounded from, else `mass`."""
-    return next((m.mass for m in _COMMON if abs(m.mass - mass) <= _TOLERANCE), mass)
+    return common_mass(mass) or mass
 
 
 @cache
@@ -72,9 +88,7 @@ def _masses_by_name() -> dict[str, float]:
 @cache
 def _records() -> list[tuple[Unimod, str]]:
     """Every record and site in OpenMS's copy of Unimod."""
-    import pyopenms
-
-    database = pyopenms.ModificationsDB()
+    database = load_pyopenms().ModificationsDB()
     records = []
     for index in range(database.getNumberOfModifications()):
         entry = database.getModification(index)

@@ -80,6 +80,16 @@ def write_proforma(residues: str, shifts: Mapping[int, float]) -> str:
     return (tags[0] + "-" if 0 in tags else "") + body + ("-" + tags[end] if end in tags else "")
 
 
+def with_fixed(peptide: Peptidoform, fixed: Mapping[str, float]) -> str:
+    """ProForma with a shift added to each site of a kind, but not to a terminus that is taken."""
+    shifts = dict(peptide.shifts)
+    for at in range(len(peptide.residues) + 2):
+        site = peptide.site(at)
+        if site in fixed and not (at in shifts and site in (N_TERM, C_TERM)):
+            shifts[at] = shifts.get(at, 0.0) + fixed[site]
+    return write_proforma(peptide.residues, shifts)
+
+
 def strip_modifications(sequences: Iterable[str]) -> list[str]:
     """The bare residues of each sequence."""
     return [_DECORATION.sub("", text) if "[" in text else text for text in sequences]

@@ -4,8 +4,10 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import islice
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
@@ -13,45 +15,32 @@ import pandas as pd
 from abundia.data.journal import Journal
 from abundia.data.tables import recoded
 from abundia.errors import InputCorruptError
-from abundia.formats.encodings import WINDOWS, detect_encoding, head_text
+from abundia.formats.encodings import WINDOWS, detect_encoding
+from abundia.formats.layouts import Layout
 from abundia.formats.streams import PathLike, last_bytes, open_input, read_head
 
-MISSING = ["", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "#NUM!"]
-_DELIMITERS = "\t,;"
-_TITLE_LINES = 30
-_CHUNK_ROWS = 1 << 19
-_GUARDED = re.compile(r"^'(?='*[=+\-@])")
+MISSING = [
+    "", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "#NUM!", "n. def.",
+]  # fmt: skip
+# What a spreadsheet takes for a formula; apostrophes before it are guarded too, to be undone.
+FORMULA_START = r"(?=['\s]*[=+\-@])"
+_CHUNK_CELLS = 1 << 22
+_GUARDED = re.compile("^'" + FORMULA_START)
 
 
-@dataclass(frozen=True)
-class Layout:
-    """Where a table's header is, and what it says: `spelled` as in the file, `names` normalised."""
+class _Folded(io.TextIOBase):
+    """A ragged table with the cells from its last column on joined by semicolons."""
 
-    delimiter: str
-    skipped_lines: int
-    spelled: list[str]
-    names: list[str]
+    def __init__(self, text: TextIO, layout: Layout) -> None:
+        self._rows = csv.reader(text, delimiter=layout.delimiter)
+        self._delimiter = layout.delimiter
+        self._last = max(at for at, name in enumerate(layout.names) if name)
 
-
-def normal_name(header: str) -> str:
-    """`spectral_count` for ` Spectral Count`."""
-    return re.sub(r"\s+", "_", header.strip().strip("\ufeff").lower())
-
-
-def find_layout(path: PathLike, expected: Collection[str]) -> Layout:
-    """The line and delimiter that show most of the `expected` (normalised) column names."""
-    lines = re.split(r"\r\n|\r|\n", head_text(path).replace("\0", ""), maxsplit=_TITLE_LINES)
-    layouts = []
-    for number, line in enumerate(lines[:_TITLE_LINES]):
-        for delimiter in _DELIMITERS:
-            cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))
-            layouts.append(Layout(delimiter, number, cells, [normal_name(c) for c in cells]))
-    best = max(layouts, key=lambda layout: len(set(layout.names) & set(expected)))
-    if set(best.names) & set(expected):
-        return best
-    first = next((layout for layout in layouts if any(layout.names)), layouts[0])
-    same_line = (layout for layout in layouts if layout.skipped_lines == first.skipped_lines)
-    return max(same_line, key=lambda layout: len(layout.names))
+    def read(self, size: int | None = None) -> str:
+        block, last = io.StringIO(), self._last
+        rows = ([*row[:last], ";".join(row[last:])] for row in islice(self._rows, 4096))
+        csv.writer(block, delimiter=self._delimiter).writerows(rows)
+        return block.getvalue()
 
 
 def read_delimited(
@@ -65,7 +54,7 @@ def read_delimited(
     for name in kinds:
         if layout.names.count(name) > 1:
             raise InputCorruptError(f"{path}: two columns are named '{name}'. Remove one.")
-    encoding = detect_encoding(read_head(path))
+    encoding = detect_encoding(read_head(path) if layout.sheet is None else b"")
     try:
         table = _read_numbers(path, layout, kinds, others, encoding)
     except UnicodeError:
@@ -117,40 +106,51 @@ def _read(
     # Every column is parsed, since pandas notices a row with too many cells only then.
     unused = "str" if others else "S1"
     types = {at: dtypes.get(kinds.get(name, ""), unused) for at, name in enumerate(layout.names)}
-    with open_input(path) as stream, warnings.catch_warnings():
-        warnings.simplefilter("error", pd.errors.ParserWarning)
-        errors = "replace" if encoding == WINDOWS else "strict"
-        text = io.TextIOWrapper(stream, encoding=encoding, errors=errors, newline="")
-        for _ in range(layout.skipped_lines + 1):
-            text.readline()
-        try:
-            chunks = pd.read_csv(
-                text,
-                chunksize=_CHUNK_ROWS,
-                low_memory=False,
-                sep=layout.delimiter,
-                header=None,
-                names=list(types),
-                index_col=False,
-                dtype=types,
-                keep_default_na=False,
-                na_values={at: MISSING for at, kind in types.items() if kind == "float64"},
-                skipinitialspace=True,
-            )
-            table = _joined(chunks, [at for at, kind in types.items() if kind == "object"])
-        except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
-            cause = str(error).rpartition("C error: ")[2].strip()
-            raise InputCorruptError(
-                f"{path}: the rows do not match the header ({cause}; lines count from the first "
-                "data row). Quote cells that hold the delimiter, or copy the file again."
-            ) from error
-        _check_last_row(path, layout, last_bytes(stream))
     names = {
         at: name if name in kinds else layout.spelled[at].strip()
         for at, name in enumerate(layout.names)
         if name in kinds or (others and name)
     }
-    return table[list(names)].rename(columns=names)
+    with _rows(path, layout, encoding) as text:
+        chunks = pd.read_csv(
+            _Folded(text, layout) if layout.ragged else text,
+            chunksize=max(_CHUNK_CELLS // len(types), 1),
+            low_memory=False,
+            sep=layout.delimiter,
+            header=None,
+            names=list(types),
+            index_col=False,
+            dtype=types,
+            keep_default_na=False,
+            na_values={at: MISSING for at, kind in types.items() if kind == "float64"},
+            skipinitialspace=True,
+        )
+        coded = [at for at, kind in types.items() if kind == "object"]
+        return _joined((chunk[list(names)] for chunk in chunks), coded).rename(columns=names)
+
+
+@contextmanager
+def _rows(path: PathLike, layout: Layout, encoding: str) -> Iterator[TextIO]:
+    """The text below the header. What goes wrong in parsing it becomes a message."""
+    with open_input(path) as stream, warnings.catch_warnings():
+        warnings.simplefilter("error", pd.errors.ParserWarning)
+        content = stream if layout.sheet is None else io.BytesIO(layout.sheet)
+        errors = "replace" if encoding == WINDOWS else "strict"
+        text = io.TextIOWrapper(content, encoding=encoding, errors=errors)
+        for _ in range(layout.skipped_lines + 1):
+            text.readline()
+        try:
+            yield text
+        except (pd.errors.ParserError, pd.errors.ParserWarning, csv.Error) as error:
+            cause = str(error).rpartition("C error: ")[2].strip()
+            if isinstance(error, pd.errors.ParserWarning):
+                cause = "they have more cells than it has names"
+            raise InputCorruptError(
+                f"{path}: the rows do not match the header ({cause}; lines count from the first "
+                "data row). Quote cells that hold the delimiter, or copy the file again."
+            ) from error
+        if layout.sheet is None:
+            _check_last_row(path, layout, last_bytes(stream))
 
 
 def _joined(chunks: Iterable[pd.DataFrame], categorical: list[int]) -> pd.DataFrame:

@@ -1,65 +1,106 @@
-"""Reading experimental designs: our own table, and OpenMS's with one table or two."""
+"""Reading experimental designs: our own table, OpenMS's, SDRF and MSstats's annotation."""
 
-import csv
+from dataclasses import replace
 
 import pandas as pd
 
 from abundia.data.design import DESIGN, conform_design
 from abundia.data.journal import Journal, listed
+from abundia.data.labels import labelled_error
 from abundia.data.runs import run_name
-from abundia.errors import IncompatibleInputError, InputCorruptError
-from abundia.formats.delimited import Layout, find_layout, normal_name
-from abundia.formats.encodings import read_text
+from abundia.errors import InputCorruptError
+from abundia.formats.layouts import Layout, bare_name, find_layout, read_rows
+from abundia.formats.msstats import ANNOTATION_COLUMNS, read_annotation
+from abundia.formats.sdrf import SDRF_COLUMNS, read_sdrf
 from abundia.formats.streams import PathLike
 from abundia.formats.tables import read_table
+from abundia.formats.workbooks import read_sheets
 
-_OPENMS = ("spectra_filepath", "fraction_group", "fraction", "sample", "label")
+_OPENMS = ("spectrafilepath", "fractiongroup", "fraction", "sample", "label")
 
 
 def read_design(path: PathLike, journal: Journal) -> pd.DataFrame:
     """A conformed design."""
-    layout = find_layout(path, [*_OPENMS, *DESIGN.required])
-    if "spectra_filepath" in layout.names:
-        return conform_design(_read_openms(path, layout), str(path))
-    return conform_design(read_table(path, DESIGN, journal), str(path))
+    expected = [*_OPENMS, *DESIGN.required, *SDRF_COLUMNS, *ANNOTATION_COLUMNS]
+    layout = find_layout(path, expected, bare_name)
+    if layout.has(*DESIGN.required):
+        table = read_table(path, DESIGN, journal)
+    elif layout.has("spectrafilepath"):
+        table = _read_openms(path, layout, journal)
+    elif layout.first_of(*SDRF_COLUMNS):
+        table = read_sdrf(path, layout, journal)
+    elif layout.has(*ANNOTATION_COLUMNS) and layout.first_of("run", "rawfile"):
+        table = read_annotation(path, layout, journal)
+    else:
+        table = read_table(path, DESIGN, journal)
+    return conform_design(table, str(path))
 
 
-def _read_openms(path: PathLike, layout: Layout) -> pd.DataFrame:
-    lines = read_text(path).split("\n")[layout.skipped_lines :]
-    rows = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=layout.delimiter)]
-    rows = [row for row in rows if any(row) and not row[0].startswith("#")]
-    headers = (at for at, row in enumerate(rows) if at and "sample" in map(normal_name, row))
-    second = next(headers, len(rows))
-    files = _frame(rows[:second])
+def _read_openms(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
+    files, samples = _openms_tables(path, layout)
     if "label" in files and files["label"].nunique() > 1:
-        raise IncompatibleInputError(
-            f"{path}: the design has several labels per run (TMT, iTRAQ or SILAC), and Abundia "
-            "quantifies label-free data only. Use 'abundia infer' for identification alone."
-        )
+        raise labelled_error(str(path), f"Label is {listed(files['label'].unique(), 3)}")
     if "sample" not in files:
-        files["sample"] = files.get("fraction_group", files["spectra_filepath"].map(run_name))
-    if second < len(rows):
-        samples = _frame(rows[second:]).drop_duplicates()
-        if unknown := sorted(set(files["sample"]) - set(samples["sample"])):
-            raise InputCorruptError(
-                f"{path}: the sample {listed(unknown)} is not in the second table. Add it there."
-            )
-        files = files.merge(samples, on="sample", how="left", suffixes=("", "_again"))
+        files["sample"] = files.get("fractiongroup", files["spectrafilepath"].map(run_name))
+    if samples is not None:
+        files = _with_samples(files, samples.drop_duplicates(), path)
     named = [name for name in files if "condition" in name]
+    condition = files[named[0] if named else "sample"]
+    if "msstatsbioreplicate" in files:
+        alike = files.groupby([condition, "msstatsbioreplicate"])["sample"].unique()
+        for names in alike[alike.map(len) > 1].head(1):
+            journal.warn(
+                f"{path}: the samples {listed(names)} are one MSstats_BioReplicate, but count as "
+                "independent. Give technical replicates one Sample."
+            )
     return pd.DataFrame(
         {
-            "run": files["spectra_filepath"].map(run_name),
+            "run": files["spectrafilepath"].map(run_name),
             "sample": files["sample"],
-            "condition": files[named[0] if named else "sample"],
+            "condition": condition,
             "fraction": files.get("fraction", ""),
             "batch": files.get("batch", ""),
         }
     )
 
 
-def _frame(rows: list[list[str]]) -> pd.DataFrame:
-    names = {normal_name(name): at for at, name in enumerate(rows[0]) if name}
-    cells = {
-        name: [row[at] if at < len(row) else "" for row in rows[1:]] for name, at in names.items()
-    }
+def _openms_tables(path: PathLike, layout: Layout) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """The table of files, and that of samples from below it or from another sheet."""
+    rows = read_rows(path, layout)
+    sheets = [] if layout.sheet is None else read_sheets(path)
+    for sheet in sheets:
+        if sheet != layout.sheet and sheet.lower().startswith(b"sample\t"):
+            rows += read_rows(path, replace(layout, skipped_lines=0, sheet=sheet))
+    # A sample may itself be called "sample", but its row also names a file.
+    column = layout.names.index("spectrafilepath")
+    for at, row in enumerate(rows[1:], 1):
+        file = "".join(row[column : column + 1])
+        if "sample" in map(bare_name, row) and run_name(file) == file:
+            return _frame(rows[:at], path), _frame(rows[at:], path)
+    return _frame(rows, path), None
+
+
+def _with_samples(files: pd.DataFrame, samples: pd.DataFrame, path: PathLike) -> pd.DataFrame:
+    if unknown := sorted(set(files["sample"]) - set(samples["sample"])):
+        raise InputCorruptError(
+            f"{path}: the sample {listed(unknown)} is not in the second table. Add it there."
+        )
+    if (again := samples["sample"].duplicated()).any():
+        raise InputCorruptError(
+            f"{path}: the second table describes the sample {listed(samples['sample'][again])} "
+            "twice, differently. Keep one of the rows."
+        )
+    return files.merge(samples, on="sample", how="left", suffixes=("", "_again"))
+
+
+def _frame(rows: list[list[str]], path: PathLike) -> pd.DataFrame:
+    header, *body = rows
+    names = {bare_name(name): at for at, name in enumerate(header) if name}
+    for row in body:
+        if any(row[max(names.values()) + 1 :]):
+            raise InputCorruptError(
+                f"{path}: the row '{' '.join(row).strip()}' has more cells than its header. "
+                "Look for a doubled delimiter, or for a second table without a Sample column."
+            )
+    cells = {name: ["".join(row[at : at + 1]) for row in body] for name, at in names.items()}
     return pd.DataFrame(cells, dtype="str")

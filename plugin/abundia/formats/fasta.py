@@ -7,7 +7,7 @@ from abundia.data.database import Database
 from abundia.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
 from abundia.formats.encodings import read_text
 from abundia.formats.outputs import open_output
-from abundia.formats.streams import PathLike
+from abundia.formats.streams import PathLike, read_head
 
 _COMMENT = re.compile(r"^[;#].*$", re.MULTILINE)
 _ENTRY_START = re.compile(r"^[ \t\ufeff]*>", re.MULTILINE)
@@ -16,6 +16,7 @@ _FILLER = re.compile(r"[\s*\d.-]+")
 
 def read_fasta(path: PathLike) -> Database:
     """The entries of a FASTA file. An accession is its header's first word."""
+    read_head(path)
     before, *entries = _ENTRY_START.split(_COMMENT.sub("", read_text(path)))
     if not entries:
         if not before.strip():
@@ -24,7 +25,7 @@ def read_fasta(path: PathLike) -> Database:
             f"{path}: this is not FASTA, as no line starts with '>'. "
             "Give the protein database that was searched."
         )
-    found: dict[str, tuple[str, str]] = {}
+    found: dict[str, tuple[int, str, str]] = {}
     for number, entry in enumerate(entries, 1):
         header, _, body = entry.partition("\n")
         accession, description = [*header.split(maxsplit=1), "", ""][:2]
@@ -40,10 +41,9 @@ def read_fasta(path: PathLike) -> Database:
                 "truncated. Copy it again, or remove that entry."
             )
         # Of entries with one accession the longest is kept, whatever their order.
-        kept = found.get(accession)
-        if kept is None or (len(sequence), sequence) > (len(kept[1]), kept[1]):
-            found[accession] = description.strip(), sequence
-    descriptions, sequences = zip(*found.values(), strict=True)
+        candidate = len(sequence), sequence, description.strip()
+        found[accession] = max(candidate, found.get(accession, candidate))
+    _, sequences, descriptions = zip(*found.values(), strict=True)
     return Database(Path(path).name, list(found), list(descriptions), list(sequences))
 
 

@@ -2,27 +2,27 @@
 
 from array import array
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
 from math import nan
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from abundia.data.arrays import Floats
+from abundia.data.score_names import is_known_score
 from abundia.data.tables import conform_psms, protein_list
 
-_COLUMNS = (
-    "run", "spectrum", "scan", "sequence", "charge", "proteins", "retention_time", "mz", "decoy",
-)  # fmt: skip
+_NAMES = ("run", "sequence", "proteins")
+_NUMBERS = ("scan", "charge", "retention_time", "mz", "decoy")
 
 
-@dataclass
 class Hits:
-    """Rows of a PSM table, and each named score with NaN where a hit lacks it."""
+    """Rows of a PSM table, and each useful score with NaN where a hit lacks it."""
 
-    _rows: list[tuple[Any, ...]] = field(default_factory=list)
-    _scores: dict[str, "array[float]"] = field(default_factory=dict)
+    def __init__(self) -> None:
+        self._spectra: list[str] = []
+        self._names: dict[str, dict[str, int]] = {column: {} for column in _NAMES}
+        self._codes, self._numbers = array("i"), array("d")
+        self._scores: dict[str, array[float]] = {}
 
     def add(
         self,
@@ -32,30 +32,43 @@ class Hits:
         sequence: str,
         charge: int,
         proteins: Iterable[str],
-        scores: Mapping[str, str | float | None],
+        scores: Mapping[str, str | None],
+        main_score: str = "",
         scan: int = 0,
         retention_time: float = nan,
         mz: float = nan,
         decoy: bool = False,
     ) -> None:
-        """Add a hit. Scores that are not numbers are passed over."""
+        """Add a hit. Of its scores, the known ones and the `main_score` are kept."""
         for name, text in scores.items():
-            try:
-                value = float(text or 0) if text not in (None, "") else nan
-            except ValueError:
-                continue
-            column = self._scores.setdefault(name, array("d"))
-            column.extend([nan] * (len(self._rows) - len(column)))
-            column.append(value)
-        cell = protein_list(proteins)
-        self._rows.append((run, spectrum, scan, sequence, charge, cell, retention_time, mz, decoy))
+            if name == main_score or is_known_score(name):
+                self._add_score(name, text or "")
+        texts = (run, sequence, protein_list(proteins))
+        for known, text in zip(self._names.values(), texts, strict=True):
+            self._codes.append(known.setdefault(text, len(known)))
+        self._numbers.extend((scan, charge, retention_time, mz, decoy))
+        self._spectra.append(spectrum)
+
+    def _add_score(self, name: str, text: str) -> None:
+        try:
+            value = float(text)
+        except ValueError:
+            return  # such as the "-" that stands for no value
+        column = self._scores.setdefault(name, array("d"))
+        column.extend([nan] * (len(self._spectra) - len(column)))
+        column.append(value)
 
     def psms(self, source: str) -> pd.DataFrame:
-        table = pd.DataFrame(self._rows, columns=list(_COLUMNS)).assign(probability=nan)
+        table = pd.DataFrame(np.reshape(self._numbers, (-1, len(_NUMBERS))), columns=list(_NUMBERS))
+        codes = np.reshape(self._codes, (-1, len(_NAMES)))
+        for at, (column, known) in enumerate(self._names.items()):
+            names = pd.Index(list(known), dtype="str")
+            table[column] = pd.Categorical.from_codes(codes[:, at], names)
+        table = table.assign(spectrum=self._spectra, decoy=table["decoy"] > 0, probability=nan)
         return conform_psms(table, source)
 
     def scores(self) -> dict[str, Floats]:
-        rows = len(self._rows)
+        rows = len(self._spectra)
         return {
             name: np.pad(np.array(column), (0, rows - len(column)), constant_values=nan)
             for name, column in self._scores.items()

@@ -3,20 +3,17 @@
 Streamed with lxml, so that memory follows the top hits alone; tests compare with pyopenms.
 """
 
-import re
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import nan
 
 from abundia.data.enzymes import find_enzyme
-from abundia.data.modifications import C_TERM, N_TERM, mass_of
 from abundia.data.runs import run_name
-from abundia.data.search import SearchedModification, SearchResult, SearchSettings
+from abundia.data.search import SearchResult, SearchSettings, parse_modification
 from abundia.formats.hits import Hits, first_word
 from abundia.formats.openms_sequences import openms_to_proforma
 from abundia.formats.streams import PathLike
-from abundia.formats.xml import Element, local_name, malformed, stream_elements
-
-_MODIFICATION = re.compile(r"(.+) \(([^()]+)\)")
+from abundia.formats.xml import Element, handle_elements, local_name
 
 
 @dataclass
@@ -44,11 +41,7 @@ def read_idxml(path: PathLike) -> SearchResult:
         "PeptideIdentification": _read_top_hit,
         "IdentificationRun": _close_search,
     }
-    for name, element in stream_elements(path, *handlers):
-        try:
-            handlers[name](reading, element)
-        except (KeyError, ValueError, IndexError) as error:
-            raise malformed(path, element, error) from error
+    handle_elements(path, reading, handlers)
     return SearchResult(
         str(path),
         reading.hits.psms(str(path)),
@@ -65,18 +58,31 @@ def user_params(element: Element) -> dict[str, str]:
     return {p.get("name"): p.get("value", "") for p in element.iterchildren("{*}UserParam")}
 
 
+def spectra_files(element: Element) -> list[str]:
+    """The files in an element's `spectra_data`."""
+    listing = user_params(element).get("spectra_data", "").strip().removeprefix("[")
+    names = (name.strip().replace("\\|", ",") for name in listing.removesuffix("]").split(","))
+    return [name for name in names if name and name != "UNKNOWN"]
+
+
+def best_hit(identification: Element) -> Element:
+    """The best-scoring PeptideHit, the first on a tie; None if there is none."""
+    best = max if _higher_is_better(identification) else min
+    hits = identification.iterchildren("{*}PeptideHit")
+    return best(hits, key=lambda hit: float(hit.attrib["score"]), default=None)
+
+
+def _higher_is_better(identification: Element) -> bool:
+    return identification.get("higher_score_better", "true").lower() in ("true", "1")
+
+
 def _read_parameters(reading: _Reading, element: Element) -> None:
     searched = set(reading.settings.modifications)
     for entry in element.iterchildren("{*}FixedModification", "{*}VariableModification"):
-        if not (match := _MODIFICATION.fullmatch(entry.get("name", ""))):
-            continue
-        name, where = match.groups()
-        site = N_TERM if N_TERM in where else C_TERM if C_TERM in where else where
-        try:
-            mass = mass_of(name)
-        except ValueError:
-            continue  # harmless unless a hit carries it, and then that hit is refused
-        searched.add(SearchedModification(mass, site, local_name(entry) == "FixedModification"))
+        # An unknown name is harmless unless a hit carries it, and then that hit is refused.
+        with suppress(ValueError):
+            fixed = local_name(entry) == "FixedModification"
+            searched.add(parse_modification(entry.get("name", ""), fixed))
     reading.settings = replace(
         reading.settings,
         database=element.get("db", ""),
@@ -93,9 +99,7 @@ def _read_protein(reading: _Reading, element: Element) -> None:
 
 
 def _read_files(reading: _Reading, element: Element) -> None:
-    listing = user_params(element).get("spectra_data", "").strip().removeprefix("[")
-    names = (name.strip().replace("\\|", ",") for name in listing.removesuffix("]").split(","))
-    reading.files = [name for name in names if name and name != "UNKNOWN"]
+    reading.files = spectra_files(element)
     reading.locations |= {run_name(name): name for name in reading.files}
 
 
@@ -124,14 +128,10 @@ def _run(reading: _Reading, params: dict[str, str]) -> str:
 
 
 def _read_top_hit(reading: _Reading, element: Element) -> None:
-    name = element.get("score_type") or "score"
-    higher = element.get("higher_score_better", "true").lower() in ("true", "1")
-    best = max if higher else min
-    candidates = element.iterchildren("{*}PeptideHit")
-    hit = best(candidates, key=lambda h: float(h.attrib["score"]), default=None)
-    if hit is None:
+    if (hit := best_hit(element)) is None:
         return
-    reading.main_score = reading.main_score or (name, higher)
+    name = element.get("score_type") or "score"
+    reading.main_score = reading.main_score or (name, _higher_is_better(element))
     params, hit_params = user_params(element), user_params(hit)
     reading.hits.add(
         run=_run(reading, params),
@@ -140,6 +140,7 @@ def _read_top_hit(reading: _Reading, element: Element) -> None:
         charge=abs(int(hit.get("charge", 0))),
         proteins=[reading.accessions[key] for key in hit.get("protein_refs", "").split()],
         scores={**hit_params, name: hit.attrib["score"]},
+        main_score=name,
         retention_time=float(element.get("RT") or nan),
         mz=float(element.get("MZ") or nan),
         decoy=hit_params.get("target_decoy") == "decoy",

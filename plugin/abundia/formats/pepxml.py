@@ -17,7 +17,8 @@ from abundia.formats.xml import Element, local_name, malformed, stream_elements
 
 # pepXML gives the mass of a residue or terminal group together with its modification.
 _UNMODIFIED = RESIDUE_MASS | {N_TERM: 1.007825, C_TERM: 17.002740}
-_PROPHETS = ("peptideprophet_result", "interprophet_result")
+_PROPHETS = ("{*}peptideprophet_result", "{*}interprophet_result")
+_FREE = (None, "", "N")  # a lower-case n means the protein's N-terminus, a capital one "no"
 
 
 @dataclass
@@ -86,7 +87,7 @@ def _search(summary: Element, enzyme: Enzyme | None) -> _Search:
         shift = snap_mass(float(entry.attrib["massdiff"].replace("+-", "-")))
         fixed = entry.get("variable", "N").upper() == "N"
         search.declared[site, round(float(entry.get("mass", nan)), 2)] = shift
-        restricted = entry.get("peptide_terminus") or entry.get("protein_terminus", "N") != "N"
+        restricted = entry.get("peptide_terminus") or entry.get("protein_terminus") not in _FREE
         if fixed and not restricted:
             search.everywhere[site] = shift
         if abs(shift) > 0.002:
@@ -107,7 +108,7 @@ def _add_top_hit(hits: Hits, query: Element, run: str, search: _Search) -> None:
     if hit is None:
         return
     proteins, scores = [hit.get("protein", "")], {}
-    for child in hit.iter("{*}search_score", "{*}alternative_protein", *_ANY_PROPHET):
+    for child in hit.iter("{*}search_score", "{*}alternative_protein", *_PROPHETS):
         name = local_name(child)
         if name == "search_score":
             scores[child.attrib["name"]] = child.get("value")
@@ -115,8 +116,8 @@ def _add_top_hit(hits: Hits, query: Element, run: str, search: _Search) -> None:
             proteins.append(child.attrib["protein"])
         else:
             scores[name.removesuffix("_result")] = child.attrib["probability"]
-    charge, scan = int(query.get("assumed_charge", 0)), int(query.get("start_scan", 0))
-    mass = float(query.get("precursor_neutral_mass", nan))
+    charge, scan = abs(int(query.get("assumed_charge") or 0)), int(query.get("start_scan") or 0)
+    mass = float(query.get("precursor_neutral_mass") or nan)
     native_id = query.get("spectrumNativeID") or query.get("native_id")
     hits.add(
         run=run,
@@ -131,15 +132,15 @@ def _add_top_hit(hits: Hits, query: Element, run: str, search: _Search) -> None:
     )
 
 
-_ANY_PROPHET = [f"{{*}}{name}" for name in _PROPHETS]
-
-
 def _sequence(hit: Element, search: _Search) -> str:
     residues = hit.attrib["peptide"].upper()
+    info = hit.find("{*}modification_info")
     sites = (N_TERM, *residues, C_TERM)
+    if info is None and search.everywhere.keys().isdisjoint(sites):
+        return residues
     # Some writers leave fixed modifications out of the hit.
     shifts = {at: search.everywhere[s] for at, s in enumerate(sites) if s in search.everywhere}
-    if (info := hit.find("{*}modification_info")) is not None:
+    if info is not None:
         totals = {0: info.get("mod_nterm_mass"), len(residues) + 1: info.get("mod_cterm_mass")}
         for entry in info.iter("{*}mod_aminoacid_mass"):
             totals[int(entry.attrib["position"])] = entry.attrib["mass"]

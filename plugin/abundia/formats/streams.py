@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from abundia.errors import (
+    IncompatibleInputError,
     InputCorruptError,
     InputEmptyError,
     InputNotFoundError,
@@ -22,6 +24,21 @@ HEAD_BYTES = 1 << 18
 MAX_EXPANSION = 300
 FREE_EXPANSION_BYTES = 1 << 26
 _TAIL_BYTES = 1 << 16
+_UNPACK = "Unpack it; of archives, only gzip is read."
+_FOREIGN = (
+    (re.compile(rb"BZh\d1AY&SY"), "a bzip2 archive", _UNPACK),
+    (re.compile(rb"\xfd7zXZ"), "an xz archive", _UNPACK),
+    (re.compile(rb"\x28\xb5\x2f\xfd"), "a Zstandard archive", _UNPACK),
+    (re.compile(rb"7z\xbc\xaf"), "a 7-Zip archive", _UNPACK),
+    (re.compile(rb"\x1f\x8b"), "gzipped twice", "Unpack it once."),
+    (re.compile(rb".{257}ustar[ \0]", re.DOTALL), "a tar archive", _UNPACK),
+    (re.compile(rb"PAR1\x15"), "a Parquet file", "Have the tool write tab-separated text."),
+    (
+        re.compile(rb"\xd0\xcf\x11\xe0"),
+        "an old or encrypted Excel workbook, or a vendor's raw file",
+        "Save a table as xlsx or text; convert spectra to mzML.",
+    ),
+)
 
 
 class _CountingReader(io.RawIOBase):
@@ -97,6 +114,9 @@ def read_head(path: PathLike) -> bytes:
         head = stream.read(HEAD_BYTES)
     if not head.strip(b" \t\r\n\xef\xbb\xbf"):
         raise InputEmptyError(f"{path}: the file is empty. Repeat the step that wrote it.")
+    for signature, kind, remedy in _FOREIGN:
+        if signature.match(head):
+            raise IncompatibleInputError(f"{path}: this is {kind}. {remedy}")
     return head
 
 

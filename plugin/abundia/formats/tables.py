@@ -8,13 +8,14 @@ import pandas as pd
 from abundia.data.journal import Journal
 from abundia.data.tables import Schema, recoded
 from abundia.errors import IncompatibleInputError
-from abundia.formats.delimited import find_layout, read_delimited
+from abundia.formats.delimited import FORMULA_START, read_delimited
+from abundia.formats.layouts import find_layout
 from abundia.formats.outputs import open_output
 from abundia.formats.streams import PathLike
 from abundia.formats.xml import root_name
 
 _KINDS = {"integer": "number", "flag": "category"}
-_FORMULA = re.compile(r"^(?='*[=+\-@])")
+_FORMULA = re.compile(FORMULA_START)
 
 
 def read_table(

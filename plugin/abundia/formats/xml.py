@@ -1,18 +1,45 @@
 """Streaming XML that resolves no entities and fetches nothing."""
 
+import codecs
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from io import BufferedReader
+from typing import Any, TypeVar
 
 from lxml import etree
 
 from abundia.errors import InputCorruptError
-from abundia.formats.encodings import head_text
+from abundia.formats.encodings import detect_encoding, head_text
 from abundia.formats.streams import PathLike, open_input
 
 Element = Any
-_PROLOGUE = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*>)*+", re.DOTALL)
+State = TypeVar("State")
+_PROLOGUE = re.compile(
+    r"""(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^>\["']|"[^"]*"|'[^']*')*+>)*+""", re.DOTALL
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_LIMIT = re.compile(r"depth|too (?:long|big|large)|huge|limit", re.IGNORECASE)
 _ROOT = re.compile(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)")
+
+
+class _Recoded:
+    """XML as UTF-8. Engines copy FASTA headers byte for byte, whatever encoding they declare."""
+
+    def __init__(self, stream: BufferedReader) -> None:
+        self._stream, self._started = stream, False
+        head = stream.peek(200)[:200]
+        encoding = detect_encoding(head)
+        if (declared := _DECLARED.match(head)) and not declared[1].lower().startswith(b"utf"):
+            with suppress(LookupError):
+                b" ".decode(declared[1].decode(), "replace")
+                encoding = declared[1].decode()
+        self._decoder = codecs.getincrementaldecoder(encoding)("replace")
+
+    def read(self, size: int) -> bytes:
+        text = self._decoder.decode(self._stream.read(size))
+        started, self._started = self._started, True
+        return (text if started else text.lstrip() or " ").encode()
 
 
 def root_name(path: PathLike) -> str | None:
@@ -40,7 +67,8 @@ def stream_elements(path: PathLike, *names: str) -> Iterator[tuple[str, Element]
     root_name(path)
     with open_input(path) as stream:
         parser = etree.iterparse(
-            stream,
+            _Recoded(stream),
+            encoding="utf-8",
             tag=[f"{{*}}{name}" for name in names],
             resolve_entities=False,
             no_network=True,
@@ -56,10 +84,30 @@ def stream_elements(path: PathLike, *names: str) -> Iterator[tuple[str, Element]
                 if previous is not None and previous.tag == element.tag:
                     element.getparent().remove(previous)
         except etree.XMLSyntaxError as error:
+            if _LIMIT.search(error.msg):
+                raise InputCorruptError(
+                    f"{path}: at line {error.lineno} it nests over 256 elements deep, or has a "
+                    "value of over 10 MB, which real results do not. Check what wrote it."
+                ) from error
             raise InputCorruptError(
                 f"{path}: the XML is truncated or malformed ({error.msg}). "
                 "Copy it again, or repeat the step that wrote it."
             ) from error
+
+
+def handle_elements(
+    path: PathLike,
+    state: State,
+    handlers: Mapping[str, Callable[[State, Element], None]],
+    skipped: Iterable[str] = (),
+) -> None:
+    """Pass each element to the handler of its name. `skipped` ones are only freed."""
+    for name, element in stream_elements(path, *handlers, *skipped):
+        try:
+            if name in handlers:
+                handlers[name](state, element)
+        except (KeyError, ValueError, IndexError) as error:
+            raise malformed(path, element, error) from error
 
 
 def local_name(element: Element) -> str:

@@ -28,6 +28,12 @@ class ConfidenceOptions(Options):
         "Text that starts or ends the accessions of decoys. 'auto' finds the usual marks; "
         "'none' ignores all marks.",
     )
+    fixed_modifications: tuple[str, ...] = option(
+        ("Carbamidomethyl (C)",),
+        "The search's fixed modifications, for Percolator and mokapot tables that do not show "
+        "them. Each is a Unimod name or a mass, with its site; 'none' says there were none.",
+        advanced=True,
+    )
     remap: bool = option(
         False, "Map every peptide to the FASTA, ignoring the proteins in the search results."
     )

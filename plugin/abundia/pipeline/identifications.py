@@ -1,21 +1,23 @@
 """From search results to one PSM table with proteins, decoy labels and probabilities."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from abundia.confidence.acceptance import accept_psms
-from abundia.confidence.decoys import Decoys, find_decoys, only_decoys
+from abundia.confidence.decoys import Decoys, label_decoys
+from abundia.confidence.fixed import add_fixed, parse_fixed
 from abundia.confidence.mapping import map_peptides
 from abundia.confidence.probabilities import assign_probabilities
 from abundia.data.database import Database
 from abundia.data.enzymes import TRYPSIN, Enzyme
 from abundia.data.journal import Journal, listed
+from abundia.data.labels import check_label_free, labelled_error
 from abundia.data.peptides import strip_modifications
 from abundia.data.search import SearchResult, SearchSettings
-from abundia.data.tables import accessions_in, coded, conform_psms, join_tables, recoded
+from abundia.data.tables import coded, conform_psms, join_tables, recoded
 from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError
 from abundia.formats.search_results import read_search_result
 from abundia.options.confidence import ConfidenceOptions
@@ -24,13 +26,17 @@ from abundia.pipeline.inputs import Sources, as_list, name_of
 
 @dataclass(frozen=True)
 class Identifications:
-    """All PSMs of a job in a fixed order. `files` and `locations` are by run, empty runs too."""
+    """All PSMs of a job in a fixed order. `files` and `locations` are by run, empty runs too.
+
+    `repeated` are the runs of which several files hold targets.
+    """
 
     psms: pd.DataFrame
     decoys: Decoys
     searches: tuple[SearchSettings, ...]
     files: dict[str, str]
     locations: dict[str, str]
+    repeated: tuple[str, ...] = ()
 
     @property
     def enzyme(self) -> Enzyme:
@@ -47,17 +53,11 @@ def read_identifications(
     strict: bool = True,
 ) -> Identifications:
     """Every top hit. Unless `strict`, a PSM may be left without proteins or a probability."""
-    results = _read(sources, journal)
+    fixed = parse_fixed(options.fixed_modifications)
+    results = add_fixed(_read(sources, journal), fixed, journal)
     results = _with_proteins(results, database, options, strict, journal)
-    decoys = _decoys(results, database, options)
-    for at, result in enumerate(results):
-        flagged = result.psms["decoy"] & (result.psms["proteins"] == "")
-        labels = only_decoys(result.psms["proteins"], decoys) | flagged
-        results[at] = replace(result, psms=result.psms.assign(decoy=labels))
-    count = sum(int(result.psms["decoy"].sum()) for result in results)
-    journal.info(
-        f"Decoys: {count:,} PSMs, by {decoys.recognised_by}." if count else "Decoys: none."
-    )
+    known = database.accessions if database else []
+    results, decoys = label_decoys(results, options.decoy_mark, known, journal)
     results = assign_probabilities(results, options.accept_filtered, strict, journal)
     psms = join_tables([result.psms for result in results if len(result.psms)])
     files: dict[str, str] = {}
@@ -67,7 +67,17 @@ def read_identifications(
         locations |= result.locations
     searches = tuple(result.settings for result in results)
     locations = {run: locations.get(run, "") for run in files}
-    return Identifications(in_fixed_order(psms), decoys, searches, files, locations)
+    repeated = _repeated_runs(results, journal)
+    return Identifications(in_fixed_order(psms), decoys, searches, files, locations, repeated)
+
+
+def check_quantifiable(found: Identifications, force: bool, journal: Journal) -> None:
+    """Refuse labelled data, judging by the accepted PSMs."""
+    source = listed(sorted(set(found.files.values()) - {""}), 3)
+    for search in found.searches:
+        if search.label:
+            raise labelled_error(source, search.label)
+    check_label_free(found.psms["sequence"][found.psms["accepted"]], source, force, journal)
 
 
 def with_acceptance(
@@ -75,7 +85,7 @@ def with_acceptance(
 ) -> Identifications:
     """Each match once, with `q_value` and `accepted`."""
     psms = found.psms
-    if len(found.searches) > len(found.files):
+    if found.repeated or len(found.searches) > len(found.files):
         # Two searches of one run report many of the same matches.
         ranked = psms.sort_values("probability", ascending=False, kind="stable")
         again = ranked.duplicated(["run", "spectrum", "sequence", "charge"])
@@ -91,7 +101,7 @@ def in_fixed_order(psms: pd.DataFrame) -> pd.DataFrame:
     keys = [psms[name].cat.codes for name in ("run", "sequence")]
     keys += [psms["charge"], -psms["probability"], psms["retention_time"], psms["mz"]]
     spectrum = pd.util.hash_array(psms["spectrum"].to_numpy(object), categorize=False)
-    keys += [psms["scan"], spectrum, psms["proteins"].cat.codes]
+    keys += [psms["scan"], spectrum, psms["proteins"].cat.codes, psms["score"], psms["decoy"]]
     return psms.iloc[np.lexsort(keys[::-1])].reset_index(drop=True)
 
 
@@ -145,7 +155,8 @@ def _with_proteins(
                 "Give the database that was searched with -fasta."
             )
         if lacking:
-            journal.warn(f"{result.source}: {lacking:,} PSMs have no protein; -fasta maps them.")
+            hint = "; -fasta maps them" if database is None else f" in {database.name}"
+            journal.warn(f"{result.source}: {lacking:,} PSMs have no protein{hint}.")
     return results
 
 
@@ -160,13 +171,15 @@ def _mapped(
     return replace(result, psms=result.psms.assign(proteins=proteins, decoy=flags))
 
 
-def _decoys(
-    results: list[SearchResult], database: Database | None, options: ConfidenceOptions
-) -> Decoys:
-    accessions: set[str] = set()
-    flagged: set[str] = set()
+def _repeated_runs(results: list[SearchResult], journal: Journal) -> tuple[str, ...]:
+    sources = defaultdict(list)
     for result in results:
-        accessions.update(accessions_in(result.psms))
-        flagged.update(result.decoy_accessions, accessions_in(result.psms[result.psms["decoy"]]))
-    known = database.accessions if database else []
-    return find_decoys(accessions, flagged & accessions, options.decoy_mark, known)
+        for run in coded(result.psms["run"][~result.psms["decoy"]])[1]:
+            sources[run].append(result.source)
+    repeated = tuple(sorted(run for run, files in sources.items() if len(files) > 1))
+    if repeated:
+        journal.warn(
+            f"The run {listed(repeated, 3)} is in several files ({listed(sources[repeated[0]], 3)}"
+            "), taken as searches of the same spectra. If they are not, name the runs apart."
+        )
+    return repeated

@@ -11,6 +11,7 @@ from abundia.data.accessions import DECOY_PREFIX, DECOY_SUFFIX
 from abundia.data.database import Database
 from abundia.data.design import conform_design, default_design, match_design
 from abundia.data.journal import Journal, listed
+from abundia.data.labels import check_label_free
 from abundia.data.tables import GROUPS, Schema, conform, conform_ions, join_tables
 from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError, OptionError
 from abundia.formats.design import read_design
@@ -50,8 +51,8 @@ def load_table(
     return read_table(source, schema, journal, others)
 
 
-def load_ions(sources: Sources, journal: Journal) -> pd.DataFrame:
-    """All ion tables as one, in the order of the files."""
+def load_ions(sources: Sources, journal: Journal, force: bool = False) -> pd.DataFrame:
+    """All ion tables as one, in the order of the files. `force` lets labelled peptides in."""
     items = as_list(sources)
     if not items:
         raise MissingOptionError("No ion table was given. Make one with 'abundia extract'.")
@@ -67,6 +68,7 @@ def load_ions(sources: Sources, journal: Journal) -> pd.DataFrame:
         if table.empty:
             journal.warn(f"{name_of(source)} has no ions.")
     ions = join_tables([table for table in tables if len(table)])
+    check_label_free(ions["sequence"], listed(map(name_of, items), 3), force, journal)
     journal.info(f"Read {len(ions):,} ions of {ions['run'].nunique():,} runs.")
     return ions
 
