@@ -31,6 +31,9 @@ def conform_design(table: pd.DataFrame, source: str) -> pd.DataFrame:
         raise InputEmptyError(f"{source}: the design lists no run. Add one row per run.")
     absent = {name: "" for name in ("fraction", "batch") if name not in design}
     design = design.assign(**absent)[[column.name for column in DESIGN.columns]]
+    for name in ("sample", "condition", "fraction", "batch"):
+        # Names that look alike are alike, whichever way their accents and spaces are stored.
+        design[name] = design[name].str.normalize("NFC").str.replace(r"\s+", " ", regex=True)
     repeated = design["run"].map(run_key).duplicated()
     if repeated.any():
         row = int(repeated.argmax())
@@ -68,6 +71,12 @@ def match_design(
     matched = keys.map(spelled)
     if matched.hasnans:
         journal.warn(f"{source}: no data for the run {listed(design['run'][matched.isna()])}.")
+    conditions = design["condition"].drop_duplicates().sort_values()
+    if (alike := conditions.str.casefold().str.strip(".").duplicated(keep=False)).any():
+        journal.warn(
+            f"{source}: the conditions {listed(conditions[alike])} count as different. "
+            "If they are one, spell them alike."
+        )
     design = design.assign(run=matched.fillna(design["run"]))
     return design.sort_values(["sample", "fraction", "run"], ignore_index=True)
 

@@ -1,6 +1,7 @@
 """Run names: the stem of a file's name, wherever and on whichever system it was written."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from urllib.parse import unquote
 
@@ -22,4 +23,5 @@ def run_name(location: str) -> str:
 
 def run_key(location: str) -> str:
     """What two spellings of one run have in common."""
-    return run_name(location).casefold()
+    # macOS stores the accents of file names apart from their letters.
+    return unicodedata.normalize("NFKC", run_name(location)).casefold()

@@ -15,7 +15,7 @@ import pandas as pd
 from abundia.data.journal import Journal
 from abundia.data.tables import recoded
 from abundia.errors import InputCorruptError
-from abundia.formats.encodings import WINDOWS, detect_encoding
+from abundia.formats.encodings import detect_encoding, lenient_errors, warn_of_code_page
 from abundia.formats.layouts import Layout
 from abundia.formats.streams import PathLike, last_bytes, open_input, read_head
 
@@ -54,29 +54,28 @@ def read_delimited(
     for name in kinds:
         if layout.names.count(name) > 1:
             raise InputCorruptError(f"{path}: two columns are named '{name}'. Remove one.")
-    encoding = detect_encoding(read_head(path) if layout.sheet is None else b"")
     try:
-        table = _read_numbers(path, layout, kinds, others, encoding)
+        table = _read_numbers(path, layout, kinds, others, "strict")
     except UnicodeError:
-        if encoding != "utf-8-sig":
+        if (encoding := detect_encoding(read_head(path))) != "utf-8-sig":
             raise InputCorruptError(
                 f"{path}: it starts as {encoding} and does not go on so. Save it again as UTF-8."
             ) from None
-        journal.warn(f"{path} is not UTF-8 and was read as Windows-1252; check accented names.")
-        table = _read_numbers(path, layout, kinds, others, WINDOWS)
+        warn_of_code_page(path, journal)
+        table = _read_numbers(path, layout, kinds, others, lenient_errors())
     return _without_guards(_without_blank_rows(table))
 
 
 def _read_numbers(
-    path: PathLike, layout: Layout, kinds: Mapping[str, str], others: bool, encoding: str
+    path: PathLike, layout: Layout, kinds: Mapping[str, str], others: bool, errors: str
 ) -> pd.DataFrame:
     try:
-        return _read(path, layout, kinds, others, encoding)
+        return _read(path, layout, kinds, others, errors)
     except UnicodeError:
         raise
     except ValueError:
         as_text = {name: "text" if kind == "number" else kind for name, kind in kinds.items()}
-        table = _read(path, layout, as_text, others, encoding)
+        table = _read(path, layout, as_text, others, errors)
     numbers = [name for name, kind in kinds.items() if kind == "number" and name in table]
     for name in numbers:
         cells = table[name].str.strip()
@@ -90,8 +89,12 @@ def with_decimal_points(table: pd.DataFrame, numbers: list[str], source: str) ->
     commas = cells[cells.str.fullmatch(r"[+-]?[\d.,]*,[\d.,]*(?:[eE][+-]?\d+)?")]
     if commas.empty:
         return table
-    grouping = commas.str.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}").all()
-    if grouping or cells.str.contains(r"\d\.\d|,.*,").any():
+    # Beside decimal points, each column must show by itself that its commas are decimal.
+    apart = cells.str.contains(".", regex=False).any()
+    judged = [table[n][table[n].str.contains(",")] for n in numbers] if apart else [commas]
+    if any(_could_group(part, ",") for part in judged) or any(
+        _has_grouping(table[name]) for name in numbers
+    ):
         raise InputCorruptError(
             f"{source}: the comma in '{commas.iloc[0]}' may mark decimals or thousands. "
             "Save the numbers with a decimal point and no thousands separator."
@@ -99,8 +102,19 @@ def with_decimal_points(table: pd.DataFrame, numbers: list[str], source: str) ->
     return table.assign(**{name: table[name].str.replace(",", ".") for name in numbers})
 
 
+def _could_group(cells: pd.Series, mark: str) -> bool:
+    return bool(len(cells) and cells.str.fullmatch(rf"[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}").all())
+
+
+def _has_grouping(cells: pd.Series) -> bool:
+    """Whether a column, in a table with decimal commas, shows signs of thousands separators."""
+    points, commas = (cells[cells.str.contains(mark, regex=False)] for mark in ".,")
+    mixed = len(points) > 0 and len(commas) > 0
+    return mixed or _could_group(points, ".") or bool(commas.str.count(",").gt(1).any())
+
+
 def _read(
-    path: PathLike, layout: Layout, kinds: Mapping[str, str], others: bool, encoding: str
+    path: PathLike, layout: Layout, kinds: Mapping[str, str], others: bool, errors: str
 ) -> pd.DataFrame:
     dtypes = {"number": "float64", "category": "object", "text": "str"}
     # Every column is parsed, since pandas notices a row with too many cells only then.
@@ -111,7 +125,7 @@ def _read(
         for at, name in enumerate(layout.names)
         if name in kinds or (others and name)
     }
-    with _rows(path, layout, encoding) as text:
+    with _rows(path, layout, errors) as text:
         chunks = pd.read_csv(
             _Folded(text, layout) if layout.ragged else text,
             chunksize=max(_CHUNK_CELLS // len(types), 1),
@@ -130,12 +144,12 @@ def _read(
 
 
 @contextmanager
-def _rows(path: PathLike, layout: Layout, encoding: str) -> Iterator[TextIO]:
+def _rows(path: PathLike, layout: Layout, errors: str) -> Iterator[TextIO]:
     """The text below the header. What goes wrong in parsing it becomes a message."""
     with open_input(path) as stream, warnings.catch_warnings():
         warnings.simplefilter("error", pd.errors.ParserWarning)
         content = stream if layout.sheet is None else io.BytesIO(layout.sheet)
-        errors = "replace" if encoding == WINDOWS else "strict"
+        encoding = detect_encoding(read_head(path)) if layout.sheet is None else "utf-8"
         text = io.TextIOWrapper(content, encoding=encoding, errors=errors)
         for _ in range(layout.skipped_lines + 1):
             text.readline()

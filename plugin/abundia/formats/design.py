@@ -37,9 +37,9 @@ def read_design(path: PathLike, journal: Journal) -> pd.DataFrame:
 
 
 def _read_openms(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
-    files, samples = _openms_tables(path, layout)
-    if "label" in files and files["label"].nunique() > 1:
-        raise labelled_error(str(path), f"Label is {listed(files['label'].unique(), 3)}")
+    files, samples = _openms_tables(path, layout, journal)
+    if len(labels := sorted(set(files.get("label", ())) - {""})) > 1:
+        raise labelled_error(str(path), f"Label is {listed(labels, 3)}")
     if "sample" not in files:
         files["sample"] = files.get("fractiongroup", files["spectrafilepath"].map(run_name))
     if samples is not None:
@@ -64,13 +64,15 @@ def _read_openms(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFra
     )
 
 
-def _openms_tables(path: PathLike, layout: Layout) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+def _openms_tables(
+    path: PathLike, layout: Layout, journal: Journal
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """The table of files, and that of samples from below it or from another sheet."""
-    rows = read_rows(path, layout)
+    rows = read_rows(path, layout, journal)
     sheets = [] if layout.sheet is None else read_sheets(path)
     for sheet in sheets:
         if sheet != layout.sheet and sheet.lower().startswith(b"sample\t"):
-            rows += read_rows(path, replace(layout, skipped_lines=0, sheet=sheet))
+            rows += read_rows(path, replace(layout, skipped_lines=0, sheet=sheet), journal)
     # A sample may itself be called "sample", but its row also names a file.
     column = layout.names.index("spectrafilepath")
     for at, row in enumerate(rows[1:], 1):

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 
+from abundia.data.journal import Journal
 from abundia.errors import InputCorruptError, InputEmptyError
 from abundia.formats.encodings import head_text, read_text
 from abundia.formats.streams import HEAD_BYTES, PathLike, read_head
@@ -68,9 +69,9 @@ def find_layout(
     return max(same_line, key=lambda layout: len(layout.names))
 
 
-def read_rows(path: PathLike, layout: Layout) -> list[list[str]]:
+def read_rows(path: PathLike, layout: Layout, journal: Journal) -> list[list[str]]:
     """The trimmed cells of a small table, header first, without empty rows and # comments."""
-    text = read_text(path) if layout.sheet is None else layout.sheet.decode()
+    text = read_text(path, journal) if layout.sheet is None else layout.sheet.decode()
     lines = io.StringIO(text.replace("\x1a", "")).readlines()[layout.skipped_lines :]
     try:
         rows = list(csv.reader(lines, delimiter=layout.delimiter, skipinitialspace=True))

@@ -19,9 +19,10 @@ from abundia.formats.streams import PathLike
 from abundia.formats.xml import Element, handle_elements
 
 _TIMES = ("MS:1000016", "MS:1000894", "MS:1001114")
-_SCAN_NUMBERS, _TITLE = "MS:1001115", "MS:1000796"
+_SCAN_NUMBERS, _TITLE, _DESCRIPTION = "MS:1001115", "MS:1000796", "MS:1001088"
 _TERMINI = {"MS:1001189": N_TERM, "MS:1002057": N_TERM, "MS:1001190": C_TERM, "MS:1002058": C_TERM}
-_SCAN = re.compile(r"\bscan=(\d+)|\.(\d+)\.\d+\.\d*(?:\s|$|\.dta)")
+# Titles are often run.first.last.charge. SCIEX's start with "Locus:", and hold no scan number.
+_SCAN = re.compile(r"\bscan=(\d+)|^(?!Locus:)\S+\.(\d+)\.\d+\.\d{0,2}(?:\s|$|\.dta)")
 
 
 @dataclass
@@ -77,7 +78,10 @@ def _read_software(reading: _Reading, element: Element) -> None:
 
 
 def _read_protein(reading: _Reading, element: Element) -> None:
-    reading.accessions[element.attrib["id"]] = first_word(element.attrib["accession"])
+    # MS-GF+ leaves the accession empty if the FASTA header starts with a space.
+    described = (p.get("value", "") for p in _params(element) if p.get("accession") == _DESCRIPTION)
+    header = element.attrib["accession"].strip() or next(described, "")
+    reading.accessions[element.attrib["id"]] = first_word(header)
 
 
 def _read_peptide(reading: _Reading, element: Element) -> None:

@@ -24,7 +24,7 @@ def read_sdrf(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
             f"{path}: an SDRF needs the columns 'source name' and 'comment[data file]'. "
             "Add the one that is missing."
         )
-    rows = pd.DataFrame(read_rows(path, layout)[1:], dtype="str")
+    rows = pd.DataFrame(read_rows(path, layout, journal)[1:], dtype="str")
     cells = rows.reindex(columns=range(len(layout.names))).fillna("").astype("str")
     cells = cells.set_axis(layout.names, axis=1)
     labels = {label for label in _terms(cells, "commentlabel") if label}

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from abundia.data.tables import IONS
+from abundia.errors import IncompatibleInputError
 from abundia.formats.fragpipe import FRAGPIPE_COLUMNS
 from abundia.formats.layouts import Layout, bare_name, find_layout
 from abundia.formats.maxquant import EVIDENCE_COLUMNS, PEPTIDES_COLUMNS
@@ -27,11 +28,26 @@ _SIGNATURES: tuple[tuple[TableKind, tuple[str, ...]], ...] = (
     ("sage", SAGE_COLUMNS),
     ("pin", PIN_COLUMNS),
 )
+_TOOLS = {
+    "evidence": "MaxQuant",
+    "fragpipe": "FragPipe",
+    "percolator": "Percolator",
+    "sage": "Sage",
+}
 
 
 def recognise_table(path: PathLike) -> tuple[TableKind, Layout]:
     """A table's kind and layout. An unknown one is "own", whose reader says what it lacks."""
     expected = {name for _, columns in _SIGNATURES for name in columns}
     layout = find_layout(path, expected, bare_name)
-    matches = (kind for kind, columns in _SIGNATURES if layout.has(*columns))
-    return next(matches, "own"), layout
+    for kind, columns in _SIGNATURES:
+        if layout.has(*columns):
+            return kind, layout
+    for kind, columns in _SIGNATURES:
+        lacking = set(columns) - set(layout.names)
+        if kind in _TOOLS and len(lacking) == 1 and len(columns) > 3:
+            raise IncompatibleInputError(
+                f"{path}: this looks like {_TOOLS[kind]}'s table, but it lacks the column "
+                f"'{lacking.pop()}' (in any case and punctuation). Give the file as it was written."
+            )
+    return "own", layout

@@ -33,7 +33,12 @@ def read_table(
     if not usable:
         # The header alone lets the caller's check say which columns the file has instead.
         return pd.DataFrame(columns=[name[:40] for name in layout.names if name.isprintable()])
-    return read_delimited(path, layout, kinds, journal, others)
+    table = read_delimited(path, layout, kinds, journal, others)
+    if "sequence" in kinds and "sequence" in table:
+        distinct = table["sequence"].cat.categories.tolist()
+        if any(text.islower() or text.endswith("*") for text in distinct):
+            table["sequence"] = recoded(table["sequence"], lambda texts: map(_as_residues, texts))
+    return table
 
 
 def write_table(table: pd.DataFrame, path: Path, delimiter: str = "\t") -> None:
@@ -57,6 +62,12 @@ def write_table(table: pd.DataFrame, path: Path, delimiter: str = "\t") -> None:
     header = [_guarded(str(name)) for name in table.columns]
     with open_output(path) as file:
         table.to_csv(file, sep=delimiter, index=False, header=header, lineterminator="\n")
+
+
+def _as_residues(text: str) -> str:
+    """A sequence as it is when copied from a FASTA: perhaps in lower case, or with a stop."""
+    text = text.strip().removesuffix("*")
+    return text.upper() if text.isalpha() and text.islower() else text
 
 
 def _guarded(text: str) -> str:

@@ -46,6 +46,7 @@ def read_fields(
     headers = {key: layout.first_of(*field.headers) for key, field in fields.items()}
     columns = {header: fields[key].column for key, header in headers.items() if header}
     table = read_delimited(path, layout, {h: c.kind for h, c in columns.items()}, journal)
+    table = table.replace({h: [np.inf, -np.inf] for h in table.select_dtypes(float)}, np.nan)
     # Checked under the file's own spelling, which is what a message should name.
     spelled = {header: layout.spelled[layout.names.index(header)].strip() for header in columns}
     typed = tuple(Column(spelled[h], c.kind, filled=c.filled) for h, c in columns.items())

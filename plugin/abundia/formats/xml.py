@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from lxml import etree
 
 from abundia.errors import InputCorruptError
-from abundia.formats.encodings import detect_encoding, head_text
+from abundia.formats.encodings import detect_encoding, head_text, lenient_errors
 from abundia.formats.streams import PathLike, open_input
 
 Element = Any
@@ -34,7 +34,7 @@ class _Recoded:
             with suppress(LookupError):
                 b" ".decode(declared[1].decode(), "replace")
                 encoding = declared[1].decode()
-        self._decoder = codecs.getincrementaldecoder(encoding)("replace")
+        self._decoder = codecs.getincrementaldecoder(encoding)(lenient_errors())
 
     def read(self, size: int) -> bytes:
         text = self._decoder.decode(self._stream.read(size))
