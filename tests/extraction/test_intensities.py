@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from abundia import ExecutionOptions, ExtractionOptions, extract
+from abundia import ExecutionOptions, ExtractionOptions, extract, run
 from abundia.errors import IncompatibleInputError
 from support.scan_files import Scan, feature_scans, isotopes, psms_at, random_features, write_scans
 
@@ -226,3 +226,14 @@ def test_targeted_and_wide_window_dda_are_not_taken_for_dia(measure, clean):
     wide = [Scan(time, precursor=mz, width=12) for time, mz in zip(TIMES, MZ, strict=False)]
     assert worst(measure(clean + targeted)) < 0.1
     assert worst(measure(clean + wide)) < 0.1
+
+
+def test_example_fits_span_the_intensities_and_are_the_reported_fits(tmp_path, clean):
+    analysis = run(PSMS, write_scans(tmp_path / "run.mzML", clean))
+    fits, ions = analysis.details.fits, analysis.ions.set_index("sequence")
+    areas = [ions.loc[fit.sequence, "intensity"] for fit in fits]
+    assert len(fits) == 6 and areas == sorted(areas) and areas[-1] > 10 * areas[0]
+    for fit, area in zip(fits, areas, strict=True):
+        share = isotopes(fit.sequence, fit.charge)[1][:4].sum()
+        for values in (fit.observed, fit.fitted):
+            assert np.trapezoid(values.sum(axis=1), fit.time) == pytest.approx(area * share, 0.05)

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from abundia import ExtractionOptions, extract
+from abundia import ExtractionOptions, convert, extract
 from abundia.extraction.transfers import transfer_qvalues
 from abundia.pipeline.demo import write_experiment
 from abundia.simulation.experiment import simulate_experiment
 from abundia.simulation.recovery import measure_transfers
+from support.resources import example
 from support.scan_files import feature_scans, psms_at, random_features, write_scans
 
 FEATURES = random_features(260)
@@ -102,3 +103,17 @@ def test_a_poor_alignment_still_gives_true_areas(pair, tmp_path):
     moved = ions[ions["status"] == "transferred"].merge(FEATURES, on="sequence")
     assert len(moved) > 160
     assert np.log2(moved["intensity"] / moved["area"]).abs().quantile(0.9) < 0.1
+
+
+def test_real_identifications_that_are_withheld_come_back_as_transfers():
+    files, options = sorted(example("BSA").glob("*.mzML")), ExtractionOptions(transfer_fdr=0.1)
+    psms = convert(sorted(example("BSA").glob("*.idXML"))).assign(probability=1.0)
+    fitted = extract(psms, files, extraction=options).query("status == 'fitted'")
+    shared = fitted[fitted.duplicated(["sequence", "charge"], keep=False)]
+    withheld = shared[shared["run"] == "BSA2"][::4]
+    hidden = psms["run"].str.contains("BSA2") & psms["sequence"].isin(list(withheld["sequence"]))
+    both = withheld.merge(
+        extract(psms[~hidden], files, extraction=options), on=["run", "sequence", "charge"]
+    )
+    assert both["status_y"].tolist() == ["transferred"] * len(withheld) and len(withheld) >= 4
+    assert both["intensity_y"].tolist() == pytest.approx(both["intensity_x"].tolist(), rel=0.02)

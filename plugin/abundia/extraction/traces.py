@@ -64,12 +64,7 @@ def trace_ions(
     index: PeakIndex, targets: pd.DataFrame, calibration: Calibration, reach: float, strongest: bool
 ) -> Traces:
     """Four isotopes, the first or else the `strongest`, to `reach` seconds from each target."""
-    time, rate = targets["time"].to_numpy(), targets["plus_one"].to_numpy()
-    shares = isotope_shares(rate, targets["plus_two"].to_numpy())
-    lowest = np.clip(rate - 1.5, 0, len(shares) - ISOTOPES).astype(int) * strongest
-    isotope = lowest + np.arange(-1, ISOTOPES)[:, None]
-    share = np.take_along_axis(shares, isotope, 0) * (isotope >= 0)
-    share = np.maximum(share, 1e-6).astype(np.float32)
+    time, (isotope, share) = targets["time"].to_numpy(), _traced_isotopes(targets, strongest)
     spacing = ISOTOPE_SPACING / targets["charge"].to_numpy()
     mz = calibration.observed_mz(targets) + isotope * spacing
     margin = np.minimum(mz * calibration.tolerance * 1e-6, spacing / 2)
@@ -103,3 +98,13 @@ def trace_ions(
         share=share[1:],
         floor=index.floor[edges[:, points // 2]],
     )
+
+
+def _traced_isotopes(targets: pd.DataFrame, strongest: bool) -> tuple[Integers, Floats]:
+    """The numbers and shares of the isotopes, led by the one before the first."""
+    rate = targets["plus_one"].to_numpy()
+    shares = isotope_shares(rate, targets["plus_two"].to_numpy())
+    lowest = np.clip(rate - 1.5, 0, len(shares) - ISOTOPES).astype(int) * strongest
+    isotope = lowest + np.arange(-1, ISOTOPES)[:, None]
+    share = np.take_along_axis(shares, isotope, 0) * (isotope >= 0)
+    return isotope, np.maximum(share, 1e-6).astype(np.float32)

@@ -26,8 +26,7 @@ def write_mzml(spectra: Spectra, path: Path) -> None:
         scan.setRT(header.retention_time)
         scan.setType(pyopenms.SpectrumSettings.SpectrumType.CENTROID)
         if header.level == 1:
-            peaks = slice(spectra.offsets[ms1], spectra.offsets[ms1 + 1])
-            scan.set_peaks((spectra.mz[peaks], spectra.intensity[peaks]))
+            scan.set_peaks(spectra.peaks(ms1))
             ms1 += 1
         else:
             precursor = pyopenms.Precursor()

@@ -26,6 +26,17 @@ class _Plan:
     library: pd.DataFrame
     warp: Warp
 
+    def search(self, own: pd.DataFrame) -> Tables:
+        """What `match_run` needs to seek the ions that are not among the run's `own`."""
+        lacking = self.library[~self.library.index.isin(own["species"])]
+        wanted = lacking[[*TARGET_COLUMNS, "voltage"]].reset_index(names="ion")
+        taken = own.loc[own["status"] == FITTED, ["mz", "charge", "voltage", "retention_time"]]
+        return {
+            "wanted": wanted.assign(time=self.warp.to_run(lacking["time"].to_numpy())),
+            "taken": taken.rename(columns={"retention_time": "apex"}),
+            "alignment": pd.DataFrame({"scatter": [self.warp.scatter]}),
+        }
+
 
 def match_between_runs(
     ions: pd.DataFrame,
@@ -43,16 +54,7 @@ def match_between_runs(
         return None
 
     def with_wanted(run: str) -> Tables:
-        own, library, warp = ions.iloc[rows_of[run]], plans[run].library, plans[run].warp
-        lacking = library[~library.index.isin(own["species"])]
-        wanted = lacking[[*TARGET_COLUMNS, "voltage"]].reset_index(names="ion")
-        taken = own.loc[own["status"] == FITTED, ["mz", "charge", "voltage", "retention_time"]]
-        return {
-            **inputs(run),
-            "wanted": wanted.assign(time=warp.to_run(lacking["time"].to_numpy())),
-            "taken": taken.rename(columns={"retention_time": "apex"}),
-            "alignment": pd.DataFrame({"scatter": [warp.scatter]}),
-        }
+        return {**inputs(run), **plans[run].search(ions.iloc[rows_of[run]])}
 
     results = workers.each(match_run, {run: files[run] for run in sorted(plans)}, with_wanted)
     candidates = pd.concat(
