@@ -1,7 +1,6 @@
 """The executables: each runs a node, and turns its errors into messages and exit codes."""
 
 import logging
-import os
 import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -94,9 +93,6 @@ def _execute(request: Request, logs: ExitStack) -> None:
         logs.enter_context(messages.to_file(path))
     for port, path in outputs.items():
         _warn_of_misleading_name(node, port, path)
-    if node.analyses and "pyopenms" not in sys.modules:
-        # An installed OpenMS sets this, and pyopenms fails on the data of another release.
-        os.environ.pop("OPENMS_DATA_PATH", None)
     writers = node.action(arguments)
     write_outputs({path: writers[port.name] for port, path in outputs.items()})
     if outputs:

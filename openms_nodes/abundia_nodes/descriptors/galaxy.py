@@ -14,7 +14,6 @@ from abundia_nodes.declaration import Node, Port
 _DATATYPES = {
     "tsv": "tabular,tsv",
     "pepXML": "pepxml,raw_pepxml,peptideprophet_pepxml,interprophet_pepxml",
-    "pin": "percin",
     "pout": "percout",
     **{name: name.lower() for name in ("idXML", "protXML", "consensusXML", "featureXML", "mzTab")},
     **{name: name.lower() for name in ("mzML", "mzXML", "mzid", "fasta")},

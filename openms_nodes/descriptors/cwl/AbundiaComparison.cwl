@@ -9,7 +9,7 @@ hints:
 inputs:
   in:
     type: "File[]"
-    doc: "Ion tables, or consensusXML or featureXML with identifications."
+    doc: "Ion tables: Abundia's, MaxQuant's evidence.txt or peptides.txt, MSstats's long format, or consensusXML or featureXML with identifications."
     inputBinding:
       prefix: "-in"
   design:

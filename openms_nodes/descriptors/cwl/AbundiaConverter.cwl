@@ -9,7 +9,7 @@ hints:
 inputs:
   in:
     type: "File[]"
-    doc: "Search results: idXML, pepXML or PSM tables."
+    doc: "Search results: idXML, pepXML, mzIdentML, or the PSM tables of Abundia, Percolator, mokapot, Sage, FragPipe or MaxQuant."
     inputBinding:
       prefix: "-in"
   fasta:

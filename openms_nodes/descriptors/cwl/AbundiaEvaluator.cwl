@@ -9,12 +9,12 @@ hints:
 inputs:
   in:
     type: "File[]"
-    doc: "Ion tables, or consensusXML or featureXML with identifications."
+    doc: "Ion tables: Abundia's, MaxQuant's evidence.txt or peptides.txt, MSstats's long format, or consensusXML or featureXML with identifications."
     inputBinding:
       prefix: "-in"
   design:
     type: "File?"
-    doc: "Experimental design. Without one, each run is its own sample."
+    doc: "Experimental design: Abundia's table, OpenMS's, or SDRF. Without one, each run is its own sample."
     inputBinding:
       prefix: "-design"
   out:

@@ -9,7 +9,7 @@ hints:
 inputs:
   ids:
     type: "File[]"
-    doc: "Search results: idXML, pepXML or PSM tables."
+    doc: "Search results: idXML, pepXML, mzIdentML, or the PSM tables of Abundia, Percolator, mokapot, Sage, FragPipe or MaxQuant."
     inputBinding:
       prefix: "-ids"
   in:
@@ -24,7 +24,7 @@ inputs:
       prefix: "-fasta"
   design:
     type: "File?"
-    doc: "Experimental design. Without one, each run is its own sample."
+    doc: "Experimental design: Abundia's table, OpenMS's, or SDRF. Without one, each run is its own sample."
     inputBinding:
       prefix: "-design"
   out:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from abundia.data.analysis import Analysis, Provenance
 from abundia.data.modifications import unimod_of
+from abundia.data.openms import load_pyopenms
 from abundia.data.runs import run_name
 from abundia.data.tables import accessions_in, coded, split_list
 from abundia.formats.inference_output import agreed, database_name, enzyme_of, openms_name
@@ -67,12 +68,12 @@ def _add_parameters(root: Element, provenance: Provenance, psms: pd.DataFrame) -
 def _modifications(provenance: Provenance) -> Iterator[tuple[str, str]]:
     """The searched modifications that OpenMS has a name for; any other name stops its tools."""
     for searched in {m for search in provenance.searches for m in search.modifications}:
-        if record := unimod_of(searched.mass, searched.site):
-            import pyopenms
-
-            if pyopenms.ModificationsDB().has(name := f"{record.name} ({searched.site})"):
-                fixed = all(searched in search.modifications for search in provenance.searches)
-                yield f"{'Fixed' if searched.fixed and fixed else 'Variable'}Modification", name
+        record = unimod_of(searched.mass, searched.site)
+        if record and load_pyopenms().ModificationsDB().has(
+            name := f"{record.name} ({searched.site})"
+        ):
+            fixed = all(searched in search.modifications for search in provenance.searches)
+            yield f"{'Fixed' if searched.fixed and fixed else 'Variable'}Modification", name
 
 
 def _add_proteins(search: Element, groups: pd.DataFrame, ids: Mapping[str, str]) -> Element:

@@ -12,14 +12,15 @@ import pandas as pd
 
 from abundia.data.accessions import DECOY_PREFIX, DECOY_SUFFIX
 from abundia.data.journal import Journal, listed
+from abundia.data.labels import labelled_error
 from abundia.data.runs import run_name
 from abundia.data.tables import protein_list
 from abundia.errors import IncompatibleInputError, InputCorruptError
 from abundia.formats.hits import first_word
-from abundia.formats.idxml import user_params
+from abundia.formats.idxml import best_hit, spectra_files, user_params
 from abundia.formats.openms_sequences import openms_to_proforma
 from abundia.formats.streams import PathLike
-from abundia.formats.xml import Element, local_name, malformed, stream_elements
+from abundia.formats.xml import Element, handle_elements, local_name
 
 _COLUMNS = ["run", "sequence", "proteins", "charge", "intensity", "retention_time", "mz"]
 
@@ -50,10 +51,8 @@ def read_consensusxml(path: PathLike, journal: Journal) -> pd.DataFrame:
     stated = {key: run_name(name) for key, name in reading.maps.items()}
     counts = Counter(stated.values())
     if len(reading.labels) > 1 and len(counts) < len(stated):
-        raise IncompatibleInputError(
-            f"{path}: it has several labels per run ({listed(sorted(reading.labels), 3)}), and "
-            "Abundia quantifies label-free data only. Use ProteinQuantifier for this file."
-        )
+        evidence = f"{listed(sorted(reading.labels), 3)} in one run"
+        raise labelled_error(str(path), evidence, " ProteinQuantifier quantifies this file.")
     runs = {
         key: name if name and counts[name] == 1 else f"{name or run_name(str(path))}_{number}"
         for number, (key, name) in enumerate(stated.items(), 1)
@@ -71,13 +70,7 @@ def read_consensusxml(path: PathLike, journal: Journal) -> pd.DataFrame:
 def _read(path: PathLike, own: Mapping[str, Callable[[_Reading, Element], None]]) -> _Reading:
     reading = _Reading()
     handlers = {"ProteinHit": _read_protein, "ProteinIdentification": _read_search, **own}
-    # Unassigned identifications are streamed only so that their memory is freed.
-    for name, element in stream_elements(path, *handlers, "UnassignedPeptideIdentification"):
-        try:
-            if name in handlers:
-                handlers[name](reading, element)
-        except (KeyError, ValueError, IndexError) as error:
-            raise malformed(path, element, error) from error
+    handle_elements(path, reading, handlers, skipped=["UnassignedPeptideIdentification"])
     return reading
 
 
@@ -110,18 +103,13 @@ def _read_protein(reading: _Reading, element: Element) -> None:
 
 
 def _read_search(reading: _Reading, element: Element) -> None:
-    reading.searched += _spectra_files(element)
+    reading.searched += spectra_files(element)
 
 
 def _read_origin(reading: _Reading, element: Element) -> None:
     """The spectra that the features were found in, else those that were searched."""
-    named = (set(files) for files in (_spectra_files(element), reading.searched))
+    named = (set(files) for files in (spectra_files(element), reading.searched))
     reading.maps["0"] = next((files.pop() for files in named if len(files) == 1), "")
-
-
-def _spectra_files(element: Element) -> list[str]:
-    names = user_params(element).get("spectra_data", "").strip("[] ").split(",")
-    return [name.strip().replace("\\|", ",") for name in names if name not in ("", "UNKNOWN")]
 
 
 def _read_map(reading: _Reading, element: Element) -> None:
@@ -160,7 +148,7 @@ def _add_row(
 
 def _identity(reading: _Reading, feature: Element) -> tuple[str, str, int] | None:
     """The sequence, target proteins and charge on which a feature's best hits agree."""
-    found = map(_best_hit, feature.iterchildren("{*}PeptideIdentification"))
+    found = map(best_hit, feature.iterchildren("{*}PeptideIdentification"))
     hits = [hit for hit in found if hit is not None]
     sequences = {openms_to_proforma(hit.attrib["sequence"]) for hit in hits}
     names = {reading.accessions[key] for hit in hits for key in hit.get("protein_refs", "").split()}
@@ -174,9 +162,3 @@ def _identity(reading: _Reading, feature: Element) -> tuple[str, str, int] | Non
         charge = abs(int(hits[0].get("charge", 0)))
         return sequences.pop(), protein_list(names - reading.decoys), charge
     return None
-
-
-def _best_hit(identification: Element) -> Element:
-    higher = identification.get("higher_score_better", "true").lower() in ("true", "1")
-    hits = identification.iterchildren("{*}PeptideHit")
-    return (max if higher else min)(hits, key=lambda hit: float(hit.attrib["score"]), default=None)
