@@ -24,9 +24,9 @@ def read_sdrf(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
             f"{path}: an SDRF needs the columns 'source name' and 'comment[data file]'. "
             "Add the one that is missing."
         )
-    rows = pd.DataFrame(read_rows(path, layout, journal)[1:], dtype="str")
-    cells = rows.reindex(columns=range(len(layout.names))).fillna("").astype("str")
-    cells = cells.set_axis(layout.names, axis=1)
+    width = len(layout.names)
+    rows = [(row + [""] * width)[:width] for row in read_rows(path, layout, journal)[1:]]
+    cells = pd.DataFrame(rows, columns=layout.names, dtype="str")
     labels = {label for label in _terms(cells, "commentlabel") if label}
     if labelled := sorted(label for label in labels if bare_name(label) not in _LABEL_FREE):
         raise labelled_error(str(path), f"comment[label] is {listed(labelled, 3)}")
