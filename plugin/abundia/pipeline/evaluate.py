@@ -24,10 +24,11 @@ def evaluate(
     """The table of one analysis from Bonner and Liu (2004) or Timm et al. (2008)."""
     options, response = evaluation or EvaluationOptions(), response or ResponseOptions()
     quantification = quantification or QuantificationOptions()
-    journal = Journal(progress=not (execution or ExecutionOptions()).no_progress)
-    study, sources = Study(None, quantification, False, journal), inputs.as_list(ions)
+    execution = execution or ExecutionOptions()
+    journal = Journal(progress=not execution.no_progress)
+    study, sources = Study(None, quantification, execution.force, journal), inputs.as_list(ions)
     if options.analysis == "methods":
-        problem = study.problem(inputs.load_ions(sources, journal), design)
+        problem = study.problem(inputs.load_ions(sources, journal, execution.force), design)
         name = listed(map(inputs.name_of, sources))
         return compare_methods(problem, quantification.ridge, name, journal)
     from abundia.response import analyses

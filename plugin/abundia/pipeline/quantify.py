@@ -84,7 +84,7 @@ def quantify(
     stated, database = inputs.load_design(design, journal), inputs.load_database(fasta, journal)
     check_method(options, database)
     references = load_references(database, None, model, standards, journal)
-    table = inputs.load_ions(ions, journal)
+    table = inputs.load_ions(ions, journal, execution.force)
     matched = inputs.design_for(coded(table["run"])[1], stated, design, journal)
     inputs.check_database(database, accessions_in(table), execution.force, journal)
     if groups is None:

@@ -71,8 +71,7 @@ def train(
     study = Study(inputs.load_database(fasta, journal), quantification, execution.force, journal)
     others = inputs.as_list(validation)
     lesson = study.lesson(ions, design, options.target)
-    # The other data set may well be of another organism than the FASTA.
-    other = replace(study, force=True).lesson(others, None, options.target) if others else None
+    other = replace(study, foreign=True).lesson(others, None, options.target) if others else None
     examples = lesson.examples
     learner = prepare_learner(examples, options, journal)
     predictor, detection, table = learner.fit(examples), None, None
@@ -89,22 +88,24 @@ def train(
 
 @dataclass(frozen=True)
 class Study:
-    """Turns ion tables into what the learners and the evaluations need."""
+    """Turns ion tables into examples. `foreign` ones may be of another organism than the FASTA."""
 
     database: Database | None
     options: QuantificationOptions | None
     force: bool
     journal: Journal
+    foreign: bool = False
 
     def lesson(self, ions: Sources, design: Source | None, target: str) -> Lesson:
         """The examples for a `target`: auto, latent, mic or sum."""
         sources = inputs.as_list(ions)
-        table, name = inputs.load_ions(sources, self.journal), listed(map(inputs.name_of, sources))
+        table = inputs.load_ions(sources, self.journal, self.force)
+        name = listed(map(inputs.name_of, sources))
         if target == "auto":
             target = "mic" if "intensity_mic" in table else "latent"
         if target == "latent":
             problem = self.problem(table, design)
-            evidence = gather_evidence(problem.signals, problem.assignment)
+            evidence = gather_evidence(problem.signals, problem.assignment, self.journal)
             lesson = Lesson(
                 latent_examples(problem.assignment, evidence, problem.enzyme), problem, evidence
             )
@@ -127,7 +128,9 @@ class Study:
         journal = self.journal
         stated = inputs.load_design(design, journal)
         matched = inputs.design_for(coded(table["run"])[1], stated, design, journal)
-        inputs.check_database(self.database, accessions_in(table), self.force, journal)
+        inputs.check_database(
+            self.database, accessions_in(table), self.force or self.foreign, journal
+        )
         groups, options = groups_of_ions(table, journal), self.options or QuantificationOptions()
         return pose_problem(table, groups, matched, References(self.database), options, journal)
 

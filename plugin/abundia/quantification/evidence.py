@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from abundia.data.arrays import Flags, Floats
+from abundia.data.journal import Journal
 from abundia.quantification.normalisation import mean_of_known
 from abundia.quantification.profiles import fit_profiles
 from abundia.quantification.sharing import Assignment, sum_rows
@@ -31,12 +32,16 @@ class Evidence:
     own: Flags
 
 
-def gather_evidence(signals: Signals, assignment: Assignment) -> Evidence:
+def gather_evidence(signals: Signals, assignment: Assignment, journal: Journal) -> Evidence:
     own = np.bincount(assignment.peptide, ~assignment.unique) == 0
-    return (_of_counts if signals.counted else _of_intensities)(signals, assignment, own)
+    if signals.counted:
+        return _of_counts(signals, assignment, own)
+    return _of_intensities(signals, assignment, own, journal)
 
 
-def _of_intensities(signals: Signals, assignment: Assignment, own: Flags) -> Evidence:
+def _of_intensities(
+    signals: Signals, assignment: Assignment, own: Flags, journal: Journal
+) -> Evidence:
     used = assignment.share > 0
     group, peptide, unique = (
         assignment.group[used],
@@ -46,7 +51,7 @@ def _of_intensities(signals: Signals, assignment: Assignment, own: Flags) -> Evi
     logs = signals.values[assignment.row[used]]
     np.log(logs, out=logs)
     trust = np.where(unique | (np.bincount(group, unique)[group] == 0), 1, _SHARED_TRUST)
-    fit = fit_profiles(logs, group, trust, assignment.group_count, signals.batch)
+    fit = fit_profiles(logs, group, trust, assignment.group_count, signals.batch, journal)
     ion_seen = np.isfinite(logs).sum(axis=1) / np.isfinite(fit.profile).sum(axis=1)[group]
     seen = np.zeros(len(own))
     np.maximum.at(seen, peptide, ion_seen)

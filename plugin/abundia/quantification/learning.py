@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from abundia.data.arrays import Flags, Floats
-from abundia.data.enzymes import Enzyme
+from abundia.data.enzymes import TRYPSIN, Enzyme
 from abundia.data.journal import Journal
 from abundia.quantification.evidence import Evidence
 from abundia.quantification.sharing import Assignment
@@ -87,10 +87,10 @@ def choose_response(
     journal: Journal,
 ) -> ResponseModel:
     """The `given` model; or the shipped one, adapted to these data if there are enough."""
-    tryptic = enzyme.name.startswith("trypsin")
+    tryptic = _same_sites(enzyme, TRYPSIN)
     start = default_model() if tryptic else ResponseModel(enzyme, FLAT)
     if given is not None:
-        if given.enzyme.after != enzyme.after or given.enzyme.before != enzyme.before:
+        if not _same_sites(given.enzyme, enzyme):
             journal.warn(f"The model is for {given.enzyme.name}, and the data for {enzyme.name}.")
         if given.detection is not None:
             return given
@@ -112,3 +112,8 @@ def choose_response(
     predictor = fit_boosted(assignment.peptides[rows], log_signal, enzyme, prior, 50, 0.1)
     detection = learn_detection(assignment, evidence, enzyme, start.detection)
     return ResponseModel(enzyme, predictor, detection)
+
+
+def _same_sites(first: Enzyme, second: Enzyme) -> bool:
+    """Apart from the rule on proline, which search engines differ on."""
+    return set(first.after) == set(second.after) and set(first.before) == set(second.before)

@@ -27,6 +27,8 @@ from abundia.response.model import ResponseModel
 _PLENTY = 5.0
 # No peptide is so unlikely that seeing it may outweigh all else.
 _LEAST_ODDS = -6.0
+# Nor may a linear model's wild extrapolation; this is how far a log response may be from typical.
+_WIDEST = 5.0
 # Coverage shares its sampling error with the shortfall, which about doubles their fitted slope.
 _MOST_COVERAGE_SLOPE = 0.35
 # How levels from intensities rise with coverage. Counts that rise less are saturated.
@@ -54,6 +56,7 @@ def estimate_levels(
 ) -> Levels:
     (peptides, theoretical), count = all_peptides(assignment, enzyme), assignment.group_count
     response, odds = model.response_and_odds(peptides)
+    response = response.clip(*(np.median(response) + np.array([-_WIDEST, _WIDEST])))
     protein, known = peptides.protein, len(assignment.peptides)
     weight, odds = np.exp(response / 2), odds.clip(min=_LEAST_ODDS)
     seen = padded(evidence.seen, len(peptides), 0)

@@ -73,7 +73,7 @@ def _shares_of(signals: Signals, assignment: Assignment) -> Floats:
 
 def _by_response(problem: Problem, method: str, journal: Journal) -> Estimate:
     signals, assignment, enzyme = problem.signals, problem.assignment, problem.enzyme
-    evidence = gather_evidence(signals, assignment)
+    evidence = gather_evidence(signals, assignment, journal)
     model = choose_response(assignment, evidence, enzyme, problem.model, signals.counted, journal)
     if method == "timm":
         response = model.log_response(assignment.peptides)
@@ -84,7 +84,9 @@ def _by_response(problem: Problem, method: str, journal: Journal) -> Estimate:
     if levels.digested.any():
         notes[_NO_SEQUENCE] = ~levels.digested
     else:
-        cause = "a FASTA" if enzyme.specific else "a specific enzyme"
+        cause = "protein sequences (-fasta)"
+        if any(assignment.proteins) and not enzyme.specific:
+            cause = "a specific enzyme"
         journal.warn(
             f"Without {cause}, the peptides that were not seen are unknown: ratios between samples "
             "hold, but levels across proteins are less accurate."

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from abundia.data.arrays import Flags, Floats, Integers
+from abundia.data.journal import Journal
 from abundia.quantification.blocks import blocks_of, linked_samples
 from abundia.quantification.normalisation import mean_of_known
 
@@ -24,6 +25,7 @@ _ROUNDS = 6
 _NOISE_CELLS = 150_000
 _MEDIAN_CHI_SQUARE = 0.455
 _LEAST_VARIANCE = 1e-8
+_TINY = 1e-9
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,12 @@ _GUESS = Noise(np.zeros(1), np.full(1, 0.04))
 
 
 def fit_profiles(
-    logs: Floats, group: Integers, trust: Floats, group_count: int, batch: Integers
+    logs: Floats,
+    group: Integers,
+    trust: Floats,
+    group_count: int,
+    batch: Integers,
+    journal: Journal,
 ) -> Profiles:
     """Fit ions (rows, sorted by `group`, each weighted by `trust`) by samples.
 
@@ -64,9 +71,9 @@ def fit_profiles(
     """
     batches = [batch == label for label in np.unique(batch)]
     if len(batches) == 1 or max(columns.sum() for columns in batches) < 2:
-        return _fit(logs, group, trust, group_count)
-    parts = [_fit(logs[:, columns], group, trust, group_count) for columns in batches]
-    joint = _fit(np.array([part.level for part in parts]).T, group, trust, group_count)
+        return _fit(logs, group, trust, group_count, journal)
+    parts = [_fit(logs[:, columns], group, trust, group_count, journal) for columns in batches]
+    joint = _fit(np.array([part.level for part in parts]).T, group, trust, group_count, journal)
     profile, variance = np.full((2, group_count, len(batch)), np.nan)
     for at, (columns, part) in enumerate(zip(batches, parts, strict=True)):
         profile[:, columns] = part.profile + joint.profile[:, [at]]
@@ -80,12 +87,15 @@ def fit_profiles(
     )
 
 
-def _fit(logs: Floats, group: Integers, trust: Floats, group_count: int) -> Profiles:
+def _fit(
+    logs: Floats, group: Integers, trust: Floats, group_count: int, journal: Journal
+) -> Profiles:
     noise = _learn_noise(logs, group, trust)
     profile, variance = np.full((2, group_count, logs.shape[1]), np.nan)
     level, unlinked = np.full(len(logs), np.nan), np.zeros(group_count, dtype=bool)
-    for block in blocks_of(group, logs.shape[1]):
-        fit = _BlockFit(block.take(logs), trust[block.rows], noise, _ROUNDS)
+    for block in journal.track(list(blocks_of(group, logs.shape[1])), "Fitting profiles"):
+        fit = _BlockFit(block.take(logs), trust[block.rows], noise)
+        fit.refine()
         present = fit.seen.any(axis=1)
         course = np.where(present, fit.profile, np.nan)
         centre = mean_of_known(course)[:, None]
@@ -103,11 +113,11 @@ def _learn_noise(logs: Floats, group: Integers, trust: Floats) -> Noise:
     """The median squared residual along the intensity scale, from evenly spaced proteins."""
     rows = np.flatnonzero(group % max(1, logs.size // _NOISE_CELLS) == 0)
     logs, group, trust, noise = logs[rows], group[rows], trust[rows], _GUESS
-    for rounds in (1, 2):
+    for _ in range(2):
         found = [np.empty((2, 0))]
         for block in blocks_of(group, logs.shape[1]):
-            values = block.take(logs)
-            fit = _BlockFit(values, trust[block.rows], noise, rounds)
+            fit = _BlockFit(block.take(logs), trust[block.rows], noise)
+            fit.weigh()
             squares, freedom = fit.residuals()
             usable = (freedom > 0.2) & (trust[block.rows] == 1)[..., None]
             found.append(np.array([fit.fitted()[usable], squares[usable] / freedom[usable]]))
@@ -121,25 +131,37 @@ def _learn_noise(logs: Floats, group: Integers, trust: Floats) -> Noise:
 
 
 class _BlockFit:
-    """The robust fit of one block's (protein, ion, sample) logs."""
+    """The fit of one block's (protein, ion, sample) logs; plain least squares until `refine`."""
 
-    def __init__(self, logs: Floats, trust: Floats, noise: Noise, rounds: int) -> None:
-        self.seen = np.isfinite(logs)
+    def __init__(self, logs: Floats, trust: Floats, noise: Noise) -> None:
+        self.seen, self.trust = np.isfinite(logs), trust[..., None]
         self.origin = np.nan_to_num(mean_of_known(logs.reshape(len(logs), -1)))[:, None]
         self.logs = np.where(self.seen, logs - self.origin[..., None], 0)
-        strength = np.exp((mean_of_known(logs) - self.origin) / 2)
-        self.strength = np.nan_to_num(strength / mean_of_known(strength)[:, None])[..., None]
-        self._solve(self.seen * trust[..., None] / np.median(noise.variances))
-        precision = self.seen / noise.at(self.fitted())
-        scatter = np.ones((*trust.shape, 1))
-        for _ in range(rounds):
+        self._solve(self.seen * self.trust / np.median(noise.variances))
+        self.noise = noise.at(self.fitted())
+
+    def weigh(self) -> None:
+        """Fit again, with each value weighted by its expected noise alone."""
+        self._solve(self.seen * self.trust / self.noise)
+
+    def refine(self) -> None:
+        """Fit again, robustly. Each ion's `noise` then includes its own excess scatter."""
+        count = self.seen.sum(axis=2, keepdims=True)
+        strength = np.exp(self.logs.sum(axis=2, keepdims=True) / count.clip(min=1) / 2) * (
+            count > 0
+        )
+        strength *= (count > 0).sum(axis=1, keepdims=True) / (
+            strength.sum(1, keepdims=True) + _TINY
+        )
+        weights, scatter = self.seen * self.trust * strength / self.noise, np.ones(count.shape)
+        for _ in range(_ROUNDS):
             squares, freedom = self.residuals()
-            squares *= precision
-            damping = (_CELL_DEGREES + 1) / (_CELL_DEGREES + squares / (scatter * freedom + 1e-9))
+            squares /= self.noise
+            damping = (_CELL_DEGREES + 1) / (_CELL_DEGREES + squares / (scatter * freedom + _TINY))
             total = (squares * damping).sum(axis=2, keepdims=True)
             scatter = (_ION_DEGREES + total) / (_ION_DEGREES + freedom.sum(axis=2, keepdims=True))
-            damping = np.where(freedom > 0.01, damping, 1)
-            self._solve(precision * damping * (trust[..., None] * self.strength / scatter))
+            self._solve(weights * np.where(freedom > 0.01, damping, 1) / scatter)
+        self.noise = self.noise * scatter.clip(min=1)
 
     def fitted(self) -> Floats:
         return (self.level + self.origin)[..., None] + self.profile[:, None]
@@ -156,7 +178,7 @@ class _BlockFit:
         present = self.seen.any(axis=1)
         mean = present / present.sum(axis=1, keepdims=True).clip(min=1)
         # The weights are not quite inverse variances, hence the sandwich.
-        noise = (self.weights * self.strength).sum(axis=1) / self.by_sample**2
+        noise = (self.weights**2 * self.noise / self.trust).sum(axis=1) / self.by_sample**2
         if self._by_levels:
             loading = self.weights / self.by_sample[:, None]
             loading -= loading @ mean[..., None]

@@ -33,7 +33,6 @@ class Assignment:
     peptides: Peptides
     proteins: list[str]
     listed: Integers
-    contaminant: Flags
 
     @property
     def group_count(self) -> int:
@@ -78,9 +77,8 @@ def assign_ions(
         share = _razor(row, group, first, total)
     else:
         share = unique.astype(float)
-    tainted = groups.get("contaminant", pd.Series(False, groups.index)).to_numpy(bool)[listed]
     peptide = np.cumsum(first) - 1
-    return Assignment(row, group, peptide, share, unique, peptides, proteins, listed, tainted)
+    return Assignment(row, group, peptide, share, unique, peptides, proteins, listed)
 
 
 def _by_content(group: Integers, row: Integers, count: int) -> Integers:

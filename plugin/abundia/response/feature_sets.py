@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from abundia.data.arrays import Floats, Integers, expand_ranges
+from abundia.data.openms import load_pyopenms
 from abundia.data.peptides import AMINO_ACIDS, RESIDUE_MASS, WATER
 from abundia.response.descriptors import count_residues
 from abundia.response.peptides import UNKNOWN, place_peptides
@@ -84,17 +85,14 @@ def feature_set(name: str) -> FeatureSet:
     scales = {code: [aaindex1[code]["values"][a] for a in AMINO_ACIDS] for code in codes}
     scales = {code: values for code, values in scales.items() if None not in values}
     if name == "aa":
-        import pyopenms
-
-        residues = (pyopenms.ResidueDB().getResidue(letter) for letter in AMINO_ACIDS)
+        residues = map(load_pyopenms().ResidueDB().getResidue, AMINO_ACIDS)
         scales[_BASICITY] = [residue.getSideChainBasicity() for residue in residues]
     return FeatureSet(name, scales)
 
 
 def _gas_phase_basicity(sequences: Sequence[str]) -> Floats:
     """Zhang's (2004) estimate, in kJ/mol."""
-    import pyopenms
-
+    pyopenms = load_pyopenms()
     usual = ("".join(a for a in sequence if a in AMINO_ACIDS) or "G" for sequence in sequences)
     parsed = map(pyopenms.AASequence.fromString, usual)
     return np.array([pyopenms.AAIndex.calculateGB(peptide, _KELVIN) for peptide in parsed])

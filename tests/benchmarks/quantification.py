@@ -1,0 +1,104 @@
+"""Accuracy and speed of `quantify` on the public data sets.
+
+    python tests/benchmarks/quantification.py [levels] [priors] [ratios] [--peer PYTHON]
+
+PYTHON is an interpreter that has directlfq and pyyaml; without it, the peer is left out.
+"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+from unittest import mock
+
+from measuring import DATA, abundia, measure, print_table, score
+
+from abundia.pipeline.outputs import write_table
+from abundia.pipeline.quantify import quantify
+
+HERE = Path(__file__).resolve().parent
+LEVEL_SETS = ("absolute/ups2_yeast_dda", "absolute/ups2_yeast_dia", "halves/yeast")
+LEVEL_HEADER = ("DDA fold error, slope", "DIA fold error, slope", "Halves r, coverage")
+RATIO_SETS = ("cptac_abc", "iprg2015_intensity", "ionstar", "cptac_bcde")
+COUNTS = ("-measure", "spectral_count")
+LEVEL_VARIANTS = {
+    "latent": (),
+    "latent, no FASTA": (),
+    **{name: ("-method", name) for name in ("ibaq", "top3", "maxlfq", "timm", "lin3", "exp2")},
+    "latent, counts": COUNTS,
+    "nsaf, counts": ("-method", "nsaf", *COUNTS),
+    "empai, counts": ("-method", "empai", *COUNTS),
+}
+
+
+def level_cell(name, table):
+    figures = score(name.split("/")[0], DATA / name, table)
+    if name.startswith("halves"):
+        return f"{figures['r']:.3f}, {figures['coverage']:.3f}"
+    missing = "" if figures["coverage"] == 1 else f" ({figures['coverage']:.0%} of proteins)"
+    return f"{figures['fold_error']:.3f}, {figures['slope']:.2f}{missing}"
+
+
+def levels(out, _peer):
+    rows = []
+    for label, words in LEVEL_VARIANTS.items():
+        rows.append([label])
+        for name in LEVEL_SETS:
+            if "counts" in label and name.endswith("dia"):
+                rows[-1].append("")
+                continue
+            fasta = () if "no FASTA" in label else ("-fasta", DATA / name / "proteins.fasta.gz")
+            ions = DATA / name / "ions.tsv.gz"
+            abundia("quantify", "-in", ions, *fasta, *words, "-out_proteins", out)
+            rows[-1].append(level_cell(name, out))
+    print_table(("Method", *LEVEL_HEADER), rows)
+
+
+def priors(out, _peer):
+    """The default again, starting from a model that has seen no yeast protein."""
+    sys.path.insert(0, str(HERE.parents[1] / "scripts"))
+    from train_default_model import train_model
+
+    model, cells = train_model(DATA, {"relative/ionstar": None}), []
+    with mock.patch("abundia.quantification.learning.default_model", return_value=model):
+        for name in LEVEL_SETS:
+            found = quantify(DATA / name / "ions.tsv.gz", fasta=DATA / name / "proteins.fasta.gz")
+            write_table(found.proteins, out)
+            cells.append(level_cell(name, out))
+    print_table(("Method", *LEVEL_HEADER), [("latent, from a human-only model", *cells)])
+
+
+def ratio_row(name, label, out, cost):
+    figures = score("ratios", DATA / "relative" / name, out)
+    errors = (f"{figures[f'{kind}_log2_error']:.3f}" for kind in ("spiked", "steady"))
+    costs = f"{cost.cpu_seconds:.1f}", f"{cost.peak_megabytes:.0f}"
+    return name, label, f"{figures['ratios']:,}", *errors, *costs
+
+
+def ratios(out, peer):
+    rows = []
+    for name in RATIO_SETS:
+        folder = DATA / "relative" / name
+        given = ["-in", folder / "ions.tsv.gz", "-design", folder / "design.tsv"]
+        for method in ("latent", "maxlfq"):
+            cost = abundia("quantify", *given, "-method", method, "-out_proteins", out)
+            rows.append(ratio_row(name, method, out, cost))
+        if peer:
+            script, wide = HERE / "quantification_peer.py", out.parent / f"{name}.aq_reformat.tsv"
+            measure(peer, script, "prepare", folder / "ions.tsv.gz", wide)
+            cost = measure(peer, script, "run", wide)
+            measure(peer, script, "collect", wide, out)
+            rows.append(ratio_row(name, "directLFQ", out, cost))
+    print_table(("Set", "Method", "Ratios", "Spiked", "Steady", "CPU, s", "Peak, MB"), rows)
+
+
+if __name__ == "__main__":
+    parts = {"levels": levels, "priors": priors, "ratios": ratios}
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--peer")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        for part in arguments.parts or parts:
+            parts[part](Path(folder) / "proteins.tsv", arguments.peer)
+            print()

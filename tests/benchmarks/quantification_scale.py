@@ -1,0 +1,60 @@
+"""Time and memory of `quantify` on one simulated ion table, as the number of samples grows.
+
+python tests/benchmarks/quantification_scale.py [SAMPLES ...]
+
+The table for 1,000 samples has 50 million rows, and takes 2.1 GB in the temporary folder.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from measuring import abundia, print_table
+
+IONS, PROTEINS = 50_000, 5_000
+
+
+def write_ions(path, samples):
+    """Every ion in every run, with 20% noise. Gives the true log profiles, proteins by samples."""
+    rng = np.random.default_rng(0)
+    sizes = rng.lognormal(0, 1, PROTEINS)
+    protein = np.r_[
+        np.arange(PROTEINS), rng.choice(PROTEINS, IONS - PROTEINS, p=sizes / sizes.sum())
+    ]
+    letters = rng.choice(list("ADEFGHILMNPQSTVWY"), (IONS, 11))
+    names = [f"{''.join(row)}K\t2\tP{at:04d}\t" for row, at in zip(letters, protein, strict=True)]
+    level = rng.normal(16, 1.5, PROTEINS)[protein] + rng.normal(0, 1, IONS)
+    profiles = rng.normal(0, 0.3, (PROTEINS, samples))
+    with path.open("w") as file:
+        file.write("run\tsequence\tcharge\tproteins\tintensity\n")
+        for run in range(samples):
+            logs = level + profiles[protein, run] + rng.normal(0, 0.2, IONS) + rng.normal(0, 0.3)
+            values = np.ceil(np.exp(logs)).astype(np.int64).tolist()
+            file.write(
+                "".join(f"run{run:04d}\t{n}{v}\n" for n, v in zip(names, values, strict=True))
+            )
+    return profiles
+
+
+def measure_size(samples, folder):
+    truth = write_ions(folder / "ions.tsv", samples)
+    cost = abundia("quantify", "-in", folder / "ions.tsv", "-out_proteins", folder / "proteins.tsv")
+    found = np.log(pd.read_csv(folder / "proteins.tsv", sep="\t").filter(like="abundance_"))
+    errors = (found - truth).to_numpy()
+    error = np.median(np.abs(errors - errors.mean(axis=1, keepdims=True))) / np.log(2)
+    per_sample = 1000 * cost.cpu_seconds / samples
+    return (
+        f"{samples:,}",
+        f"{cost.cpu_seconds:.0f}",
+        f"{per_sample:.0f}",
+        f"{cost.peak_megabytes / 1024:.2f}",
+        f"{error:.3f}",
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        rows = [measure_size(int(size), Path(name)) for size in sys.argv[1:] or (100, 300, 1000)]
+    print_table(("Samples", "CPU, s", "CPU per sample, ms", "Peak, GB", "Median log2 error"), rows)

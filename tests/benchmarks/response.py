@@ -1,0 +1,108 @@
+"""Accuracy and speed of the response learners on the public data sets.
+
+python tests/benchmarks/response.py [default] [learners] [speed] [methods] [--grid paper]
+"""
+
+import argparse
+import time
+
+import numpy as np
+from measuring import DATA, print_table
+from sklearn.svm import NuSVR
+
+from abundia.data.journal import Journal
+from abundia.formats.fasta import read_fasta
+from abundia.options.quantification import QuantificationOptions
+from abundia.options.response import FEATURE_SETS, ResponseOptions
+from abundia.pipeline.evaluate import evaluate
+from abundia.pipeline.train import Study, train
+from abundia.quantification.learning import learn_detection
+from abundia.response.feature_sets import feature_set
+from abundia.response.learners import Learner, prepare_learner, standardise
+from abundia.response.validation import agreement
+
+SETS = {
+    "ups2_yeast_dda": DATA / "absolute/ups2_yeast_dda/ions.tsv.gz",
+    "iprg2015_intensity": DATA / "relative/iprg2015_intensity/ions.tsv.gz",
+}
+YEAST = DATA / "absolute/ups2_yeast_dda/proteins.fasta.gz"
+
+
+def lesson_of(name, database=None):
+    return Study(database, None, False, Journal()).lesson(SETS[name], None, "latent")
+
+
+def default(_grid):
+    rows = []
+    for name, other in zip(SETS, reversed(SETS), strict=True):
+        for fasta in (YEAST, None):
+            metrics = train(SETS[name], fasta=fasta, validation=SETS[other]).metrics
+            rows.append(
+                (name, "yes" if fasta else "no", *(f"{r:.3f}" for r in metrics["pearson_r"]))
+            )
+    print_table(("Set", "FASTA", *metrics["validation"]), rows)
+
+
+def learners(grid):
+    """Each learner is tuned and fitted on two thirds of the proteins, and tested on the rest."""
+    rows = []
+    for name in SETS:
+        examples = lesson_of(name).examples
+        held = examples.protein_folds(3) == 0
+        for method in ("svr", "llm", "linear", "boosted"):
+            rows.append([name, method])
+            for features in FEATURE_SETS[: 1 if method == "boosted" else None]:
+                options = ResponseOptions(
+                    method=method, features=features, grid=grid, max_peptides=3000
+                )
+                fitted = prepare_learner(examples[~held], options, Journal()).fit(examples[~held])
+                predicted = fitted.predict(examples.peptides[held], examples.enzyme)
+                rows[-1].append(f"{agreement('', predicted, examples[held])[2]:.3f}")
+    print_table(("Set", "Learner", *FEATURE_SETS), rows)
+
+
+def speed(_grid):
+    """One uncapped nu-SVR fit, with scikit-learn's defaults, beside the default's two parts."""
+    lesson = lesson_of("iprg2015_intensity", read_fasta(YEAST))
+    examples = lesson.examples.at_most(25_000)
+    table = standardise(feature_set("mono"), examples)[1]
+    jobs = {
+        "nu-SVR on mono": lambda: NuSVR().fit(table, examples.target),
+        "boosted, response": lambda: Learner(ResponseOptions()).fit(examples),
+        "boosted, detection": lambda: learn_detection(
+            lesson.problem.assignment, lesson.evidence, examples.enzyme
+        ),
+        "boosted, response, a quarter of the peptides": lambda: Learner(ResponseOptions()).fit(
+            examples[np.arange(len(examples) // 4)]
+        ),
+    }
+    seconds = {}
+    for label, job in jobs.items():
+        start = time.process_time()
+        job()
+        seconds[label] = time.process_time() - start
+    peer = seconds["nu-SVR on mono"]
+    rows = [(label, f"{taken:.2f}", f"{taken / peer:.3f}") for label, taken in seconds.items()]
+    print_table(("Fit", "CPU, s", "Of nu-SVR"), rows)
+
+
+def methods(_grid):
+    """Bonner and Liu's table, on spectral counts as in their paper."""
+    options = QuantificationOptions(measure="spectral_count")
+    table = evaluate(SETS["ups2_yeast_dda"], quantification=options)
+    table["cell"] = (
+        table[["spearman", "spearman_left_out"]].map("{:.2f}".format).agg(" / ".join, axis=1)
+    )
+    wide = table.pivot_table("cell", "method", "encoding", aggfunc="first", sort=False)
+    print_table(("Method", *wide.columns), list(wide.itertuples()))
+
+
+if __name__ == "__main__":
+    parts = {"default": default, "learners": learners, "speed": speed, "methods": methods}
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--grid", default="coarse")
+    arguments = parser.parse_args()
+    for part in arguments.parts or parts:
+        parts[part](arguments.grid)
+        print()

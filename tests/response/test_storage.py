@@ -1,0 +1,67 @@
+"""Model files: old ones keep their predictions, and bad ones are refused."""
+
+import json
+import pickle
+from importlib import resources
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from abundia.errors import IncompatibleInputError, InputCorruptError
+from abundia.pipeline.predict import predict
+from abundia.response.storage import checksum
+
+STORED = Path(__file__).parent / "version_1"
+PEPTIDES = pd.DataFrame({"sequence": ["AAK"]})
+
+
+@pytest.mark.parametrize("name", ["boosted", "svr", "llm"])
+def test_a_version_1_model_predicts_what_it_always_did(name):
+    expected = pd.read_csv(STORED / "predictions.tsv", sep="\t")
+    found = predict(expected, model=STORED / f"{name}.json", fasta=STORED / "protein.fasta")
+    assert found["log_response"].to_numpy() == pytest.approx(expected[name].to_numpy(), abs=1e-5)
+
+
+def test_the_shipped_model_is_small():
+    assert (
+        len(resources.files("abundia.response").joinpath("default_model.json").read_bytes())
+        < 500_000
+    )
+
+
+def altered(change, reseal=True):
+    document = json.loads((STORED / "boosted.json").read_text())
+    change(document)
+    if reseal:
+        document["sha256"] = checksum(document["model"])
+    return json.dumps(document, indent=1).encode()
+
+
+def predictor_with(**values):
+    return lambda document: document["model"]["predictor"].update(values)
+
+
+def test_a_reformatted_file_still_opens(tmp_path):
+    (tmp_path / "m.json").write_bytes(altered(lambda document: None, reseal=False))
+    expected = predict(PEPTIDES, model=STORED / "boosted.json")
+    assert predict(PEPTIDES, model=tmp_path / "m.json").equals(expected)
+
+
+@pytest.mark.parametrize(
+    ("content", "error", "words"),
+    [
+        (lambda: altered(lambda d: d.update(version=2)), IncompatibleInputError, "Update Abundia"),
+        (lambda: altered(lambda d: None)[:900], InputCorruptError, "truncated"),
+        (lambda: altered(predictor_with(intercept=9.0), False), InputCorruptError, "checksum"),
+        (lambda: altered(predictor_with(weights=[1.0])), InputCorruptError, "damaged"),
+        (lambda: altered(predictor_with(intercept=float("nan"))), InputCorruptError, "not finite"),
+        (lambda: altered(lambda d: d["model"].pop("enzyme")), InputCorruptError, "is missing"),
+        (lambda: b'{"other": 1}', IncompatibleInputError, "not a response model"),
+        (lambda: pickle.dumps({"version": 1}), IncompatibleInputError, "not a response model"),
+    ],
+)
+def test_a_damaged_or_newer_model_is_refused(content, error, words, tmp_path):
+    (tmp_path / "m.json").write_bytes(content())
+    with pytest.raises(error, match=rf"m\.json: .*{words}"):
+        predict(PEPTIDES, model=tmp_path / "m.json")
