@@ -4,13 +4,9 @@ import zlib
 from dataclasses import dataclass
 
 import numpy as np
+from pybase64 import b64decode  # twenty times as fast as the standard library
 
 from abundia.data.arrays import Floats, Integers
-
-try:
-    from pybase64 import b64decode  # twenty times as fast
-except ImportError:
-    from base64 import b64decode  # type: ignore[assignment]
 
 MAX_POINTS = 1 << 24
 # The tightest real encoding, Numpress with zlib, still needs about a character per point.

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 from lxml import etree
 
+from abundia.data.openms import load_pyopenms
 from abundia.data.peptides import PROTON, RESIDUE_MASS, parse_proforma
 from abundia.data.spectra import Spectra
 from abundia.data.tables import split_list
@@ -16,8 +17,7 @@ _PEPXML = "http://regis-web.systemsbiology.net/pepXML"
 
 def write_mzml(spectra: Spectra, path: Path) -> None:
     """Centroided MS1 scans, and MS2 scans that have a precursor but no peaks."""
-    import pyopenms
-
+    pyopenms = load_pyopenms()
     experiment, ms1 = pyopenms.MSExperiment(), 0
     for header in spectra.headers.itertuples():
         scan = pyopenms.MSSpectrum()

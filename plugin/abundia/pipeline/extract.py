@@ -14,7 +14,12 @@ from abundia.formats.streams import PathLike
 from abundia.options.confidence import ConfidenceOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
-from abundia.pipeline.identifications import Identifications, read_identifications, with_acceptance
+from abundia.pipeline.identifications import (
+    Identifications,
+    check_quantifiable,
+    read_identifications,
+    with_acceptance,
+)
 from abundia.pipeline.inputs import Source, Sources, as_list, design_for, load_database, load_design
 from abundia.pipeline.intensities import add_intensities
 from abundia.pipeline.pairing import pair_spectra
@@ -59,6 +64,7 @@ def extract_ions(
     journal: Journal,
 ) -> tuple[pd.DataFrame, tuple[ExampleFit, ...]]:
     """The conformed ion table of the accepted PSMs, with no decoy protein, and a few fits."""
+    check_quantifiable(found, execution.force, journal)
     psms = found.psms[found.psms["accepted"]]
     decoys = found.decoys.targets
     targets = recoded(
