@@ -128,3 +128,11 @@ def test_msstats_export(cli, tmp_path):
         '"A,1",AAAK,2,NA,NA,L,x,s1,r1,1,5.0',
         "B,CCCK,3,NA,NA,L,y,s2,r2,1,7.0",
     ]
+
+
+def test_a_condition_without_data_is_a_warning(caplog, tmp_path):
+    analysis = abundia.compare(simulate_ions(design_of("aa"), proteins=20), design_of("aabb"))
+    assert analysis.comparison.empty
+    assert "condition b has no signal" in caplog.text
+    abundia.write_report(analysis, tmp_path / "r.html")
+    assert "condition b has no signal" in (tmp_path / "r.html").read_text(encoding="utf-8")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from abundia.errors import MissingOptionError
+from abundia.errors import InputEmptyError, MissingOptionError
 from abundia.options.comparison import ComparisonOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.quantification import QuantificationOptions
@@ -39,6 +39,8 @@ def _action(arguments: Arguments) -> Writers:
     )
     if arguments[_CLEAVAGE.name] and analysis.details.cleavage is None:
         raise MissingOptionError("-out_cleavage needs a specific enzyme. Name it with -enzyme.")
+    if arguments[_COMPETITION.name] and analysis.details.competition is None:
+        raise InputEmptyError("-out_competition needs two conditions with a signal. Check -design.")
     return {
         "out": partial(write_table, analysis.comparison),
         REPORT.name: partial(fill_report, analysis),

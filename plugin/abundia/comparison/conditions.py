@@ -26,6 +26,8 @@ def usable_samples(
     if empty := sorted({name for pair in pairs for name in pair} - present):
         journal.warn(f"The condition {listed(empty)} has no signal and is not compared.")
     pairs = [pair for pair in pairs if present.issuperset(pair)]
+    if not pairs:
+        return samples, pairs
     layout, ones = layout_of(samples, sorted(present)), np.ones((1, len(samples)))
     fit = fit_conditions(ones, ones, layout)
     for pair in pairs:

@@ -23,6 +23,8 @@ from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline.inputs import Source, Sources, load_design, name_of
 from abundia.pipeline.quantify import quantify
 
+_COLUMNS = ["accession", "case", "control", "log2_fold_change", "p_value", "q_value"]
+
 
 def compare(
     ions: Sources,
@@ -95,9 +97,7 @@ def _compared(
     filled = np.isfinite(quantities.signal).any(axis=0)
     samples, pairs = usable_samples(samples_of(analysis.design)[filled], pairs, journal)
     if not pairs:
-        raise IncompatibleInputError(
-            "No two of the conditions to compare have any signal. Check the design's run names."
-        )
+        return pd.DataFrame(columns=_COLUMNS), None
     if options.competitors:
         _check_competition(ions, options)
     if options.method == "tau" or options.competitors:

@@ -20,7 +20,7 @@ _REFERENCES = {
     "and ion abundance: two case studies. arXiv:1111.4721.",
     "Smyth": "Smyth GK (2004). Linear models and empirical Bayes methods for assessing "
     "differential expression in microarray experiments.",
-    "Timm": "Timm W et al. (2008). Peak intensity prediction in MALDI-TOF mass spectrometry: "
+    "Timm": "Timm et al. (2008). Peak intensity prediction in MALDI-TOF mass spectrometry: "
     "a machine learning study to support quantitative proteomics.",
 }
 
