@@ -58,6 +58,8 @@ def test_nesting_and_long_values(tmp_path):
     for inner in ("<a>" * 300 + "</a>" * 300, f"<a>{'x' * 11_000_000}</a>"):
         with pytest.raises(InputCorruptError, match=r"256 elements deep.*10 MB"):
             read(inner)
+    with pytest.raises(InputCorruptError, match="2,000,000 tags"):
+        read("<a/>" * 2_100_000)
 
 
 @pytest.mark.parametrize(

@@ -78,6 +78,12 @@ def test_times_come_from_the_spectra_and_proteins_from_the_fasta(simulated):
     )
 
 
+def test_an_ion_table_without_proteins_says_so(tmp_path):
+    path = write_rows(tmp_path / "i.tsv", "run|sequence|proteins|intensity", "a|AAAK||5")
+    with pytest.raises(abundia.AbundiaError, match=r"i\.tsv: none of its ions has a protein"):
+        abundia.quantify(path)
+
+
 def test_spectra_without_ms1_are_named(cli, tmp_path):
     ids = shared("data/formats/pepxml/comet_raw_decoys.pep.xml")
     spectra = shared("data/formats/mzml/ms2_only_pairs_with_comet_myrimatch.mzML")

@@ -83,10 +83,13 @@ def write_proforma(residues: str, shifts: Mapping[int, float]) -> str:
 def with_fixed(peptide: Peptidoform, fixed: Mapping[str, float]) -> str:
     """ProForma with a shift added to each site of a kind, but not to a terminus that is taken."""
     shifts = dict(peptide.shifts)
-    for at in range(len(peptide.residues) + 2):
-        site = peptide.site(at)
-        if site in fixed and not (at in shifts and site in (N_TERM, C_TERM)):
-            shifts[at] = shifts.get(at, 0.0) + fixed[site]
+    termini = {N_TERM: 0, C_TERM: len(peptide.residues) + 1}
+    for site, mass in fixed.items():
+        if site in termini:
+            shifts.setdefault(termini[site], mass)
+        else:
+            for found in re.finditer(site, peptide.residues):
+                shifts[found.end()] = shifts.get(found.end(), 0.0) + mass
     return write_proforma(peptide.residues, shifts)
 
 

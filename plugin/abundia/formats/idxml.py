@@ -55,7 +55,7 @@ def read_idxml(path: PathLike) -> SearchResult:
 
 def user_params(element: Element) -> dict[str, str]:
     """The UserParam children of an element of any OpenMS format, by name."""
-    return {p.get("name"): p.get("value", "") for p in element.iterchildren("{*}UserParam")}
+    return {p.get("name", ""): p.get("value", "") for p in element.iterchildren("{*}UserParam")}
 
 
 def spectra_files(element: Element) -> list[str]:

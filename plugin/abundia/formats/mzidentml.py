@@ -1,7 +1,7 @@
 """Reading mzIdentML 1.1 and 1.2.
 
-Streamed with lxml: pyteomics looks up each reference in the file anew, and takes minutes on a few
-megabytes. Tests compare with it.
+Streamed with lxml: pyteomics looks up each reference in the file anew, which is slow. Tests compare
+with it.
 """
 
 import re

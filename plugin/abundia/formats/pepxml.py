@@ -41,7 +41,8 @@ def read_pepxml(path: PathLike) -> SearchResult:
     hits, search, enzyme = Hits(), _Search(), None
     locations: dict[str, str] = {}
     names = ("sample_enzyme", "search_summary", "spectrum_query", "msms_run_summary")
-    for name, element in stream_elements(path, *names):
+    # PeptideProphet's models are streamed only so that their memory is freed.
+    for name, element in stream_elements(path, *names, "analysis_summary"):
         try:
             if name == "sample_enzyme":
                 enzyme = _enzyme(element)
@@ -49,7 +50,7 @@ def read_pepxml(path: PathLike) -> SearchResult:
                 search = _search(element, enzyme)
             elif name == "spectrum_query":
                 _add_top_hit(hits, element, _run(element.getparent(), path), search)
-            else:
+            elif name == "msms_run_summary":
                 locations[_run(element, path)] = _location(element)
         except (KeyError, ValueError, IndexError) as error:
             raise malformed(path, element, error) from error

@@ -15,6 +15,7 @@ from abundia.formats.streams import PathLike, open_input
 
 Element = Any
 State = TypeVar("State")
+MAX_HELD_TAGS = 2_000_000
 _PROLOGUE = re.compile(
     r"""(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^>\["']|"[^"]*"|'[^']*')*+>)*+""", re.DOTALL
 )
@@ -23,11 +24,15 @@ _LIMIT = re.compile(r"depth|too (?:long|big|large)|huge|limit", re.IGNORECASE)
 _ROOT = re.compile(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)")
 
 
-class _Recoded:
-    """XML as UTF-8. Engines copy FASTA headers byte for byte, whatever encoding they declare."""
+class _Source:
+    """XML as UTF-8, with a limit on the tags that the parser holds in memory at once.
 
-    def __init__(self, stream: BufferedReader) -> None:
-        self._stream, self._started = stream, False
+    Engines copy FASTA headers byte for byte, whatever encoding they declare.
+    """
+
+    def __init__(self, stream: BufferedReader, path: PathLike) -> None:
+        self._stream, self._path, self._started = stream, path, False
+        self.held_tags = 0
         head = stream.peek(200)[:200]
         encoding = detect_encoding(head)
         if (declared := _DECLARED.match(head)) and not declared[1].lower().startswith(b"utf"):
@@ -38,6 +43,12 @@ class _Recoded:
 
     def read(self, size: int) -> bytes:
         text = self._decoder.decode(self._stream.read(size))
+        self.held_tags += text.count("<")
+        if self.held_tags > MAX_HELD_TAGS:
+            raise InputCorruptError(
+                f"{self._path}: it has over {MAX_HELD_TAGS:,} tags between one result and the "
+                "next, which real results do not. Check what wrote it."
+            )
         started, self._started = self._started, True
         return (text if started else text.lstrip() or " ").encode()
 
@@ -66,8 +77,9 @@ def stream_elements(path: PathLike, *names: str) -> Iterator[tuple[str, Element]
     """Each complete element with one of the names, in any namespace; then it is freed."""
     root_name(path)
     with open_input(path) as stream:
+        source = _Source(stream, path)
         parser = etree.iterparse(
-            _Recoded(stream),
+            source,
             encoding="utf-8",
             tag=[f"{{*}}{name}" for name in names],
             resolve_entities=False,
@@ -80,6 +92,7 @@ def stream_elements(path: PathLike, *names: str) -> Iterator[tuple[str, Element]
             for _, element in parser:
                 yield local_name(element), element
                 element.clear()
+                source.held_tags = 0
                 previous = element.getprevious()
                 if previous is not None and previous.tag == element.tag:
                     element.getparent().remove(previous)

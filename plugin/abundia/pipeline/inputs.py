@@ -67,6 +67,11 @@ def load_ions(sources: Sources, journal: Journal, force: bool = False) -> pd.Dat
     for source, table in zip(items, tables, strict=True):
         if table.empty:
             journal.warn(f"{name_of(source)} has no ions.")
+        elif not any(table["proteins"].cat.categories):
+            raise IncompatibleInputError(
+                f"{name_of(source)}: none of its ions has a protein. Fill its proteins column, or "
+                "make it again with 'abundia extract -fasta'."
+            )
     ions = join_tables([table for table in tables if len(table)])
     check_label_free(ions["sequence"], listed(map(name_of, items), 3), force, journal)
     journal.info(f"Read {len(ions):,} ions of {ions['run'].nunique():,} runs.")
