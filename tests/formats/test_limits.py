@@ -106,15 +106,21 @@ def test_workbooks_past_the_limits(tmp_path, monkeypatch):
         read()
 
 
-def test_pyopenms_ignores_the_data_of_another_openms_release(tmp_path):
+@pytest.mark.parametrize(
+    ("first", "foreign"), [("os", True), ("pyopenms", True), ("pyopenms", False)]
+)
+def test_pyopenms_uses_its_own_data_and_the_variable_is_kept(tmp_path, first, foreign):
     (tmp_path / "CHEMISTRY").mkdir()
     (tmp_path / "CHEMISTRY" / "unimod.xml").write_text("<other/>")
     script = (
-        "import os; from abundia.data.modifications import mass_of;"
-        "print(round(mass_of('Sulfo'), 3)); print(os.environ['OPENMS_DATA_PATH'])"
+        f"import os, {first}; before = os.environ['OPENMS_DATA_PATH'];"
+        "from abundia.data.modifications import mass_of;"
+        "print(round(mass_of('Sulfo'), 3), os.environ['OPENMS_DATA_PATH'] == before)"
     )
     environment = os.environ | {"OPENMS_DATA_PATH": str(tmp_path)}
+    if not foreign:
+        del environment["OPENMS_DATA_PATH"]
     done = subprocess.run(
         [sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True
     )
-    assert done.stdout.splitlines() == ["79.957", str(tmp_path)]
+    assert done.stdout.splitlines()[-1] == "79.957 True"

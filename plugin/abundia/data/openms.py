@@ -2,6 +2,7 @@
 
 import os
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 _VARIABLE = "OPENMS_DATA_PATH"
@@ -14,9 +15,13 @@ def load_pyopenms() -> Any:
     try:
         import pyopenms
 
+        # Only the first import sets the variable, and the caller may have made that one.
+        own = Path(pyopenms.__file__).parent / "share" / "OpenMS"
+        if location := str(own) if own.is_dir() else stated:
+            os.environ[_VARIABLE] = location
         pyopenms.File.getOpenMSDataPath()  # the library looks once, and keeps what it finds
     finally:
-        # The import sets the variable, which would mislead OpenMS tools started later.
+        # Left set, it would mislead OpenMS tools started later.
         os.environ.pop(_VARIABLE, None)
         if stated is not None:
             os.environ[_VARIABLE] = stated
