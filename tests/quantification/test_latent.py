@@ -115,6 +115,14 @@ def test_standard_errors_match_the_real_errors(ions, samples):
     assert scores.std() == pytest.approx(1, abs=0.25)
 
 
+@pytest.mark.parametrize("samples", [1, 3])
+def test_a_very_weak_ion_keeps_its_level(samples):
+    levels = np.array([20.0, 19, 21, 20, 8])
+    logs = levels[:, None] + np.zeros(samples)
+    fit = fit_profiles(logs, np.zeros(5, int), np.ones(5), 1, np.zeros(samples, int), Journal())
+    assert fit.level == pytest.approx(levels)
+
+
 def test_a_counts_error_is_poissons():
     found = quantify(ion_table(("AAK", "P", 9, 60), ("CCK", "P", 16, 40), measure="spectral_count"))
     assert matrix(found).loc["P", "b"] / matrix(found).loc["P", "a"] == pytest.approx(4)

@@ -194,14 +194,15 @@ class _BlockFit:
     def _solve(self, weights: Floats) -> None:
         """Weighted least squares, exactly: the longer of the two axes is eliminated."""
         self.weights, weighted = weights, weights * self.logs
-        self.by_ion = weights.sum(axis=2) + _LEVEL_PRECISION
-        self.by_sample = weights.sum(axis=1)
-        self.by_sample[self.by_sample == 0] = 1
-        ions, samples = (self.by_ion, weighted.sum(axis=2)), (self.by_sample, weighted.sum(axis=1))
+        self.by_ion, self.by_sample = (np.where(s > 0, s, 1) for s in map(weights.sum, (2, 1)))
+        ions = self.by_ion + _LEVEL_PRECISION, weighted.sum(axis=2)
+        samples = self.by_sample, weighted.sum(axis=1)
         if self._by_levels:
-            self._matrix, self.level, self.profile = _eliminate(weights, ions, samples)
+            self._matrix, _, self.profile = _eliminate(weights, ions, samples)
         else:
-            self._matrix, self.profile, self.level = _eliminate(weights.mT, samples, ions)
+            self._matrix, self.profile, _ = _eliminate(weights.mT, samples, ions)
+        # The prior only links samples: the levels themselves are not to be shrunk.
+        self.level = (ions[1] - (weights @ self.profile[..., None])[..., 0]) / self.by_ion
 
 
 def _eliminate(
