@@ -1,9 +1,11 @@
 """The executables: each runs a node, and turns its errors into messages and exit codes."""
 
 import logging
+import signal
 import sys
-from collections.abc import Sequence
-from contextlib import ExitStack
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from abundia.errors import AbundiaError
@@ -55,7 +57,7 @@ def run_node(node: Node, words: Sequence[str]) -> int:
         print(node_help(node, advanced="--helphelp" in asked), file=sys.stderr)
         return exit_codes.OK if asked else exit_codes.ILLEGAL_PARAMETERS
     debug = False
-    with messages.to_stderr(), ExitStack() as logs:
+    with messages.to_stderr(), _termination_as_interrupt(), ExitStack() as logs:
         try:
             request = read_request(node, split_words(words))
             debug = request.values.get("debug", 0) > 0
@@ -79,6 +81,16 @@ def run_node(node: Node, words: Sequence[str]) -> int:
             )
             return exit_codes.INTERNAL_ERROR
     return exit_codes.OK
+
+
+@contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """Schedulers stop a job with SIGTERM, which would otherwise leave partial files behind."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stack.callback(signal.signal, signal.SIGTERM, previous)
+        yield
 
 
 def _execute(request: Request, logs: ExitStack) -> None:

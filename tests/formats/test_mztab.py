@@ -7,7 +7,7 @@ import abundia
 from abundia.formats.mztab.cells import location
 from support.mztab_rules import check_mztab
 from support.resources import example
-from support.tables import psm_table
+from support.tables import peptide, psm_table
 
 
 @pytest.fixture(scope="module")
@@ -140,3 +140,12 @@ def test_the_checker_notices_faults(written, old, new, tmp_path):
     (tmp_path / "bad.mzTab").write_text(text.replace(old, new, 1), encoding="utf-8")
     with pytest.raises((AssertionError, KeyError)):
         check_mztab(tmp_path / "bad.mzTab")
+
+
+def test_a_protein_accepted_on_weak_psms_is_listed_with_its_best(tmp_path):
+    weak = [(peptide(n), "WEAK", 0.8 + n / 1000) for n in range(12)]
+    analysis = abundia.infer(psm_table(*weak, ("AAAK", "STRONG", 1), ("CCCK", "STRONG", 1)))
+    abundia.write_mztab(analysis, tmp_path / "r.mzTab")
+    _, tables = check_mztab(tmp_path / "r.mzTab")
+    assert {row["accession"] for row in tables["PRT"]} == {"WEAK", "STRONG"}
+    assert [row["sequence"] for row in tables["PSM"] if row["accession"] == "WEAK"] == [peptide(11)]

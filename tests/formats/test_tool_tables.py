@@ -169,6 +169,21 @@ def test_evidence_as_search_results(tmp_path):
     ]
 
 
+def test_msms_txt_gives_a_psm_per_scan(tmp_path):
+    path = write_rows(
+        tmp_path / "msms.txt",
+        "Raw file|Scan number|Modified sequence|Proteins|Charge|Type|Mass|Retention time|PEP|Reverse",
+        "one|7|_ACK_|A|2|MULTI-MSMS|377.1733|10|0.125|",
+        "one|8|_ACK_|A|2|MSMS|377.1733|10.5|0.25|",
+        "one|9|_GGK_||1|MSMS|260.1485|11|0.5|+",
+    )
+    assert cells(abundia.convert(path), PSM + " retention_time") == [
+        ("one", 7, "AC[+57.0215]K", 2, "A", 0.875, False, 600),
+        ("one", 8, "AC[+57.0215]K", 2, "A", 0.75, False, 630),
+        ("one", 9, "GGK", 1, "", 0.5, True, 660),
+    ]
+
+
 @pytest.mark.parametrize("through_r", [False, True])
 def test_evidence_as_ions(tmp_path, through_r):
     header = EVIDENCE[0].replace(" ", ".").replace("/", ".") if through_r else EVIDENCE[0]

@@ -2,6 +2,7 @@
 
 import gzip
 import shutil
+import signal
 
 import pytest
 
@@ -84,3 +85,14 @@ def test_one_empty_run_is_a_warning(job, simulated, tmp_path):
     assert "no identifications" in job(0, out_proteins=tmp_path / "p.tsv", **files)
     check_mztab(tmp_path / "out" / "r.mzTab")
     assert read(tmp_path / "p.tsv")["abundance_control_1"].count() > 20
+
+
+def test_termination_while_writing_leaves_the_earlier_output(cli, simulated, tmp_path, monkeypatch):
+    def terminated(table, path):
+        path.write_text("half")
+        signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr("abundia.formats.tables.write_table", terminated)
+    (tmp_path / "psms.tsv").write_text("earlier")
+    cli("convert", "-in", simulated.ids[0], "-out", tmp_path / "psms.tsv", code=130)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]

@@ -45,7 +45,15 @@ def write_pepxml(psms: pd.DataFrame, run: str, path: Path) -> None:
     summary = _add(root, "msms_run_summary", base_name=run, raw_data_type="raw", raw_data=".mzML")
     enzyme = _add(summary, "sample_enzyme", name="trypsin")
     _add(enzyme, "specificity", cut="KR", no_cut="P", sense="C")
-    search = _add(summary, "search_summary", base_name=run, search_engine="simulated", search_id=1)
+    search = _add(
+        summary,
+        "search_summary",
+        base_name=run,
+        search_engine="simulated",
+        precursor_mass_type="monoisotopic",
+        fragment_mass_type="monoisotopic",
+        search_id=1,
+    )
     _add(search, "search_database", local_path="database.fasta", type="AA")
     _add(
         search,

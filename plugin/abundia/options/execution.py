@@ -12,5 +12,7 @@ class ExecutionOptions(Options):
     threads: int = option(1, "Number of runs to work on at once.", minimum=1)
     no_progress: bool = option(False, "Show no progress bars.", advanced=True)
     force: bool = option(
-        False, "Carry on when input files do not seem to belong together.", advanced=True
+        False,
+        "Carry on when input files seem not to belong together, to be labelled, or to be DIA.",
+        advanced=True,
     )
