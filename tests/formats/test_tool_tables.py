@@ -172,7 +172,8 @@ def test_evidence_as_search_results(tmp_path):
 def test_msms_txt_gives_a_psm_per_scan(tmp_path):
     path = write_rows(
         tmp_path / "msms.txt",
-        "Raw file|Scan number|Modified sequence|Proteins|Charge|Type|Mass|Retention time|PEP|Reverse",
+        "Raw file|Scan number|Modified sequence|Proteins|Charge|Type|Mass|Retention time|PEP"
+        "|Reverse",
         "one|7|_ACK_|A|2|MULTI-MSMS|377.1733|10|0.125|",
         "one|8|_ACK_|A|2|MSMS|377.1733|10.5|0.25|",
         "one|9|_GGK_||1|MSMS|260.1485|11|0.5|+",
