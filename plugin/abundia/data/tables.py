@@ -111,7 +111,7 @@ def conform(table: pd.DataFrame, schema: Schema, source: str) -> pd.DataFrame:
     """The table with its known columns typed and checked. `source` names it in messages."""
     if missing := [name for name in schema.required if name not in table]:
         raise IncompatibleInputError(
-            f"{source}: a {schema.name} needs the column {listed(missing)}, and this one has "
+            f"{source}: the {schema.name} needs the column {listed(missing)}, and this one has "
             f"{listed(table.columns, 12)}. Add or rename the column."
         )
     table = table.reset_index(drop=True)
@@ -245,7 +245,9 @@ def _numbers(values: pd.Series, column: Column, source: str) -> pd.Series:
         numbers = texts.where(texts != "").astype(float)  # to_numeric is off in the last digit
     numbers = numbers.astype(float)
     array = numbers.to_numpy()
-    if (bad := np.isinf(array) | (array < column.minimum) | (array > column.maximum)).any():
+    if (bad := np.isinf(array)).any():
+        _refuse(values, bad, source, "it must be finite")
+    if (bad := (array < column.minimum) | (array > column.maximum)).any():
         _refuse(values, bad, source, f"it must lie from {column.minimum:g} to {column.maximum:g}")
     if column.filled and (empty := np.isnan(array)).any():
         _refuse(values, empty, source, "it may not be empty")
