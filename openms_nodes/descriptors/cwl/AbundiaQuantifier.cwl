@@ -93,7 +93,7 @@ inputs:
       prefix: "-ridge"
   force:
     type: "boolean?"
-    doc: "Carry on when input files do not seem to belong together."
+    doc: "Carry on when input files seem not to belong together, to be labelled, or to be DIA."
     inputBinding:
       prefix: "-force"
   threads:

@@ -49,7 +49,7 @@ $advanced.force
       <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for Percolator and mokapot tables that do not show them. Each is a Unimod name or a mass, with its site; 'none' says there were none.">
         <sanitizer sanitize="false"/>
       </param>
-      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files do not seem to belong together."/>
+      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files seem not to belong together, to be labelled, or to be DIA."/>
     </section>
   </inputs>
   <outputs>

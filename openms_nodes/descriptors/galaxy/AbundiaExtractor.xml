@@ -77,7 +77,7 @@ $advanced.force
       </param>
       <param name="mz_tolerance" type="float" value="0.0" min="0" max="5000" label="mz_tolerance" help="Half width of an isotope trace, in ppm. 0 estimates it for each run."/>
       <param name="rt_window" type="float" value="0.0" min="0" max="3600" label="rt_window" help="Half width of the window around an identification, in seconds. 0 derives it from the width of each run's peaks."/>
-      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files do not seem to belong together."/>
+      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files seem not to belong together, to be labelled, or to be DIA."/>
     </section>
   </inputs>
   <outputs>

@@ -85,7 +85,7 @@ $advanced.force
         <option value="normalised" selected="false">normalised</option>
       </param>
       <param name="plain_counts" type="boolean" truevalue="-plain_counts" falsevalue="" checked="false" label="plain_counts" help="Count each PSM as 1 in a peptide's abundance, not as its probability."/>
-      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files do not seem to belong together."/>
+      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files seem not to belong together, to be labelled, or to be DIA."/>
     </section>
   </inputs>
   <outputs>

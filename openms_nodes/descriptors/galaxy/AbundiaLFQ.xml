@@ -231,7 +231,7 @@ $advanced.force
       <param name="min_observations" type="integer" value="3" min="1" label="min_observations" help="For tau: how often a species must be seen in one of the two conditions; a smaller condition must have it every time."/>
       <param name="permutations" type="integer" value="1500" min="1" label="permutations" help="For tau: number of relabelings."/>
       <param name="permutation_seed" type="integer" value="1" min="0" label="permutation_seed" help="For tau: seed of the relabelings."/>
-      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files do not seem to belong together."/>
+      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files seem not to belong together, to be labelled, or to be DIA."/>
     </section>
   </inputs>
   <outputs>

@@ -61,7 +61,7 @@ $advanced.force
       <sanitizer sanitize="false"/>
     </param>
     <section name="advanced" title="Advanced options">
-      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files do not seem to belong together."/>
+      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files seem not to belong together, to be labelled, or to be DIA."/>
     </section>
   </inputs>
   <outputs>

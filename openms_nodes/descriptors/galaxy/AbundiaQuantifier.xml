@@ -124,7 +124,7 @@ $advanced.force
         <option value="232" selected="false">232</option>
       </param>
       <param name="ridge" type="float" value="0.0" min="0" label="ridge" help="Ridge penalty in Bonner and Liu's methods, relative to the mean diagonal of their matrix."/>
-      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files do not seem to belong together."/>
+      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files seem not to belong together, to be labelled, or to be DIA."/>
     </section>
   </inputs>
   <outputs>

@@ -39,7 +39,7 @@ $advanced.force
       <option value="out" selected="true">The same table with log_response, a natural log.</option>
     </param>
     <section name="advanced" title="Advanced options">
-      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files do not seem to belong together."/>
+      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files seem not to belong together, to be labelled, or to be DIA."/>
     </section>
   </inputs>
   <outputs>

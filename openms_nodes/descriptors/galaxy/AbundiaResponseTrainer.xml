@@ -98,7 +98,7 @@ $advanced.force
         <option value="chymotrypsin" selected="false">chymotrypsin</option>
         <option value="nonspecific" selected="false">nonspecific</option>
       </param>
-      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files do not seem to belong together."/>
+      <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files seem not to belong together, to be labelled, or to be DIA."/>
     </section>
   </inputs>
   <outputs>
