@@ -6,6 +6,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from psims.controlled_vocabulary import OBOCache
 from pyteomics import fasta, mzid, pepxml, proforma
 
 from abundia.data.openms import load_pyopenms
@@ -90,13 +91,17 @@ def test_idxml_hits_are_those_of_pyopenms():
 
 
 def test_mzidentml_hits_are_those_of_pyteomics(tmp_path):
+    # The copy that comes with psims; left to itself, pyteomics would download one.
+    cv = OBOCache(enabled=False, use_remote=False).load(
+        "http://purl.obolibrary.org/obo/ms/psi-ms.obo"
+    )
     for path, _ in facts("mzid"):
         plain = tmp_path / "plain.mzid"
         content = path.read_bytes()
         plain.write_bytes(gzip.decompress(content) if path.suffix == ".gz" else content)
 
         def elements(name, plain=plain):
-            with mzid.MzIdentML(str(plain), retrieve_refs=False, use_index=False) as reader:
+            with mzid.MzIdentML(str(plain), retrieve_refs=False, use_index=False, cv=cv) as reader:
                 return list(reader.iterfind(name))
 
         peptides = {peptide["id"]: peptide for peptide in elements("Peptide")}

@@ -1,7 +1,6 @@
 """The learners and Timm's analyses, against scikit-learn, scipy and simulated truth."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 from sklearn.ensemble import HistGradientBoostingRegressor
@@ -112,7 +111,7 @@ def test_the_local_linear_map_follows_a_bend_that_a_line_cannot(batch_size):
 
 def test_trimmed_means_agree_with_scipy():
     rows = [np.random.default_rng(count).lognormal(size=count) for count in range(1, 10)]
-    found = trimmed_means(pd.DataFrame(rows).to_numpy()[:, ::-1])
+    found = trimmed_means(np.array([np.r_[[np.nan] * (9 - len(row)), row] for row in rows]))
     assert found == pytest.approx([stats.trim_mean(row, 0.25) for row in rows])
     assert trimmed_means(np.array([[1.0, 0, 2, 9], [1, 2, 4, 100]])).tolist() == [4, 3]
 
