@@ -14,6 +14,7 @@ from abundia.data.database import Database
 from abundia.data.design import conform_design, samples_of
 from abundia.data.enzymes import TRYPSIN
 from abundia.data.tables import conform_ions
+from support.ion_tables import simulate, write_fasta
 from support.studies import design_of, simulate_ions
 from support.tables import read
 
@@ -118,6 +119,15 @@ def test_semi_specific_species_are_counted_and_can_be_left_out(cli, tmp_path):
     assert read(tmp_path / "c.tsv")["log2_fold_change"][0] > 0.1
     cli(words, "-exclude_semi_specific")
     assert read(tmp_path / "c.tsv")["log2_fold_change"][0] == pytest.approx(0)
+
+
+@pytest.mark.parametrize("command", [abundia.compare, abundia.run])
+def test_another_enzymes_peptides_are_not_taken_for_semi_tryptic(command, tmp_path):
+    study = simulate(proteins=10, runs=2, rule="(?<=[DE])(?!P)")
+    ions = study.ions.assign(probability=0.999).replace({"run0": "a0", "run1": "b1"})
+    found = command(ions, design=design_of("ab"), fasta=write_fasta(study.sequences, tmp_path))
+    expected = [[run, len(ions) // 2, 0, 0] for run in ("a0", "b1")]
+    assert found.details.cleavage.to_numpy().tolist() == expected
 
 
 def test_interference_distances_equal_equation_5():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from abundia.data.arrays import Floats
+from abundia.data.enzymes import Enzyme
 
 
 @dataclass(frozen=True)
@@ -13,7 +14,7 @@ class Quantities:
 
     `abundance` has a row per protein group. `signal` has a row per row of `species`, the distinct
     ions (`sequence`, `charge`, `proteins`), with runs combined and normalised. `measure` is the
-    ion table's column that was used.
+    ion table's column that was used, and `enzyme` the one that was given or recognised.
 
     `standard_error` is that of each log2 abundance, for comparing samples. `log_response` is the
     predicted natural-log response of each row of `species`. Both are None for methods that give
@@ -22,6 +23,7 @@ class Quantities:
 
     method: str
     measure: str
+    enzyme: Enzyme
     samples: list[str]
     abundance: Floats
     species: pd.DataFrame

@@ -13,7 +13,6 @@ from abundia.comparison.published import compare_by_tau, competition_tables
 from abundia.comparison.rollup import observations_of
 from abundia.data.analysis import Analysis, reported_groups
 from abundia.data.design import samples_of
-from abundia.data.enzymes import ENZYMES, TRYPSIN, Enzyme
 from abundia.data.journal import Journal, listed
 from abundia.errors import IncompatibleInputError, MissingOptionError
 from abundia.formats.streams import PathLike
@@ -47,8 +46,7 @@ def compare(
         quantification=quantification,
         execution=execution,
     )
-    enzyme = ENZYMES.get((quantification or QuantificationOptions()).enzyme, TRYPSIN)
-    return with_comparison(analysis, pairs, enzyme, options)
+    return with_comparison(analysis, pairs, options)
 
 
 def planned_pairs(
@@ -64,15 +62,13 @@ def planned_pairs(
     return pairs_of(stated, options, name_of(design))
 
 
-def with_comparison(
-    analysis: Analysis, pairs: list[Pair], enzyme: Enzyme, options: ComparisonOptions
-) -> Analysis:
+def with_comparison(analysis: Analysis, pairs: list[Pair], options: ComparisonOptions) -> Analysis:
     """A quantified analysis with the diagnostics, and the comparison of any `pairs`."""
     details, ions = analysis.details, analysis.ions
     assert details.quantities is not None and ions is not None
     journal, database = Journal(notes=list(details.provenance.notes)), details.provenance.database
-    if database is not None and enzyme.specific:
-        semi = semi_specific(ions, database, enzyme)
+    if database is not None and details.quantities.enzyme.specific:
+        semi = semi_specific(ions, database, details.quantities.enzyme)
         details = replace(details, cleavage=cleavage_by_run(ions, semi, details.quantities.measure))
         if options.exclude_semi_specific:
             journal.info(f"Left {semi.sum():,} semi-specific ions out of the comparison.")

@@ -12,7 +12,7 @@ from abundia.confidence.fixed import add_fixed, parse_fixed
 from abundia.confidence.mapping import map_peptides
 from abundia.confidence.probabilities import assign_probabilities
 from abundia.data.database import Database
-from abundia.data.enzymes import TRYPSIN, Enzyme
+from abundia.data.enzymes import Enzyme
 from abundia.data.journal import Journal, listed
 from abundia.data.labels import check_label_free, labelled_error
 from abundia.data.peptides import strip_modifications
@@ -39,10 +39,10 @@ class Identifications:
     repeated: tuple[str, ...] = ()
 
     @property
-    def enzyme(self) -> Enzyme:
-        """The enzyme that most searches name; trypsin where none does."""
+    def enzyme(self) -> Enzyme | None:
+        """The enzyme that most searches name, if any does."""
         named = Counter(search.enzyme for search in self.searches if search.enzyme)
-        return min(named, key=lambda enzyme: (-named[enzyme], enzyme.name), default=TRYPSIN)
+        return min(named, key=lambda enzyme: (-named[enzyme], enzyme.name), default=None)
 
 
 def read_identifications(

@@ -83,4 +83,4 @@ def run(
     analysis = Analysis(
         proteins=proteins, psms=found.psms, ions=ions, design=matched, details=details
     )
-    return with_comparison(analysis, pairs, found.enzyme, comparison or ComparisonOptions())
+    return with_comparison(analysis, pairs, comparison or ComparisonOptions())

@@ -23,6 +23,7 @@ def quantities_of(problem: Problem, found: Estimate, method: str) -> Quantities:
     return Quantities(
         method=method,
         measure=signals.measure,
+        enzyme=problem.enzyme,
         samples=signals.samples,
         abundance=np.where(given, found.abundance, np.nan)[order],
         species=signals.species,
