@@ -71,6 +71,13 @@ def test_a_stronger_ion_on_one_isotope_pulls_only_the_plain_fit_away(measure, cl
     assert measure(added(clean, foreign), method="milac")["error"].median() > 1
 
 
+def test_background_on_the_heavy_isotopes_alone_gives_no_intensity(measure):
+    heavy = (MZ[:5, None] + np.array([2, 3]) * 1.00335 / 2).ravel()
+    background = [Scan(t, heavy, np.full(10, 1e4)) for t in TIMES]
+    ions = measure(added(feature_scans(FEATURES[5:], TIMES), background))
+    assert ions["intensity"].isna().tolist() == [True] * 5 + [False] * 25
+
+
 def test_an_isomer_nearby_is_left_out(measure, clean):
     isomers = FEATURES.assign(apex=FEATURES["apex"] + 20, area=3 * FEATURES["area"])
     assert worst(measure(added(clean, feature_scans(isomers, TIMES)))) < 0.25

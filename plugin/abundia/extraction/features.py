@@ -108,6 +108,8 @@ def judge(traces: Traces, fit: Fit) -> dict[str, np.ndarray]:
     margin = np.ptp(traces.time, axis=1) / 20
     inside = (fit.apex > traces.time[:, 0] - margin) & (fit.apex < traces.time[:, -1] + margin)
     sound = inside & (fit.sigma < 10 * margin) & (quality > _LEAST_QUALITY) & np.isfinite(fit.area)
+    # The cosine is blind to scale, and a fit to other ions' peaks alone has next to no height.
+    sound &= top[:, 0] > traces.floor / 100
     status = np.select([~signal, ~sound], [NO_SIGNAL, POOR_FIT], FITTED).astype(np.int8)
     before = (traces.before / top * elution).sum(axis=1) / total(fitted[:1] * elution)
     return {
