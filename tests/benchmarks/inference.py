@@ -124,8 +124,7 @@ def simulate_psms(proteins, path):
 def scale(work):
     rows = []
     for proteins in (10_000, 100_000):
-        # A child process, so that its memory is not counted against the command's.
-        measure(sys.executable, __file__, "simulate", proteins, work / "psms.tsv")
+        simulate_psms(proteins, work / "psms.tsv")
         cost = abundia("infer", "-in", work / "psms.tsv", "-out_proteins", work / "proteins.tsv")
         sizes = f"{20 * proteins:,}", f"{proteins:,}"
         rows.append([*sizes, f"{cost.cpu_seconds:.1f}", f"{cost.peak_megabytes:.0f}"])
@@ -133,8 +132,6 @@ def scale(work):
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["simulate"]:
-        sys.exit(simulate_psms(int(sys.argv[2]), sys.argv[3]))
     parts = {part.__name__: part for part in (accuracy, peer, scale)}
     with tempfile.TemporaryDirectory() as folder:
         for part in sys.argv[1:] or parts:

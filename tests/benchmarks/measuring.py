@@ -4,13 +4,19 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 DATA = SHARED / "data"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+LAUNCHER = """
+import resource, subprocess, sys
+code = subprocess.call(sys.argv[1:], stdout=sys.stderr)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+sys.exit(code)
+"""
 
 
 @dataclass
@@ -23,15 +29,13 @@ class Cost:
 
 def measure(*command):
     """Run a command with one thread for numerical libraries."""
-    with tempfile.TemporaryFile() as log:
-        words = [str(word) for word in command]
-        process = subprocess.Popen(words, env=os.environ | ONE_THREAD, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            log.seek(0)
-            sys.exit(f"{' '.join(words)} failed:\n{log.read().decode(errors='replace')}")
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    words = [str(word) for word in command]
+    # A child's peak memory starts at its parent's size, so a small process stands in between.
+    launch = [sys.executable, "-I", "-S", "-c", LAUNCHER, *words]
+    done = subprocess.run(launch, env=os.environ | ONE_THREAD, capture_output=True)
+    if done.returncode:
+        sys.exit(f"{' '.join(words)} failed:\n{done.stderr.decode(errors='replace')}")
+    return Cost(*map(float, done.stdout.split()))
 
 
 def abundia(*words):
