@@ -131,7 +131,7 @@ def test_a_workers_own_error_reaches_the_user(simulated, tmp_path):
 
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result(simulated, expected):
-    module("distributed", "abundia[cluster]")
+    module("distributed", "the cluster extra")
     import psutil
     from distributed import LocalCluster
 
@@ -161,6 +161,6 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result(simulated, ex
 
 
 def test_an_address_that_is_none_is_refused(simulated):
-    module("distributed", "abundia[cluster]")
+    module("distributed", "the cluster extra")
     with pytest.raises(OptionError, match="no Dask scheduler answers"):
         extract(simulated.ids, simulated.spectra, extraction=ExtractionOptions(scheduler="no://"))

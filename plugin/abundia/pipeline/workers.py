@@ -134,7 +134,9 @@ def _cluster(address: str, stack: ExitStack) -> tuple[Backend, int]:
     try:
         from distributed import Client, KilledWorker
     except ImportError as error:
-        raise OptionError("-scheduler needs Dask. Install 'abundia[cluster]'.") from error
+        raise OptionError(
+            "-scheduler needs Dask. Install it with 'pip install distributed'."
+        ) from error
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
