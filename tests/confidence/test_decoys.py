@@ -17,6 +17,7 @@ def test_the_usual_marks_lead_back_to_their_targets(form):
 
 def test_real_names_are_not_marks():
     names = ["REV1_YEAST", "sp|P04618|REV_HV1H2", "REV_HV1H2", "REVERB", "sp|Q1|DEC1_HUMAN"]
+    names += ["RND3", "Rnd1", "RND2_HUMAN"]
     assert find_decoys(names, [], "auto").targets == {}
 
 

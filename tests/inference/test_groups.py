@@ -30,7 +30,7 @@ def infer(psms, **options):
 @pytest.mark.parametrize("decoys", [True, False])
 def test_probabilities_match_how_often_proteins_are_present(decoys):
     tables = []
-    for psms, present in map(simulate, range(5)):
+    for psms, present in map(simulate, range(20)):
         groups = infer(psms if decoys else psms[~psms["proteins"].str.startswith("DECOY")])
         assert groups["q_value"].notna().all() == decoys
         assert groups["probability"].is_monotonic_decreasing
@@ -38,7 +38,7 @@ def test_probabilities_match_how_often_proteins_are_present(decoys):
     groups = pd.concat(tables, ignore_index=True)
     bins = groups.groupby(pd.cut(groups["probability"], [-1, 0.1, 0.5, 0.95, 1]))
     stated = bins["probability"].mean().tolist()
-    assert bins["true"].mean().tolist() == pytest.approx(stated, abs=0.06)
+    assert bins["true"].mean().tolist() == pytest.approx(stated, abs=0.05)
 
 
 def test_q_values_hold_the_error_rate():
@@ -54,6 +54,36 @@ def test_q_values_hold_the_error_rate():
 def test_many_poor_psms_do_not_outrank_one_good_one():
     noise = [(peptide(n), "NOISE", 0.1) for n in range(30)]
     assert infer(psm_table(*noise, ("AAAK", "REAL", 0.99)))["accession"][0] == "REAL"
+
+
+@pytest.mark.parametrize("remnant", ["P0;DECOY_Q", "DECOY_Q"])
+def test_a_remnant_of_removed_decoys_gives_no_fdr(remnant, caplog):
+    rows = [(peptide(n), f"P{n}", 0.1) for n in range(200)] + [("CCCK", remnant, 0.1)]
+    rows += [(peptide(1000 + n), "REAL", 0.999) for n in range(20)]
+    found = abundia.infer(psm_table(*rows))
+    assert found.proteins.query("accepted")["accession"].tolist() == ["REAL"]
+    assert found.psms["accepted"].sum() == 20
+    assert found.proteins["q_value"].isna().all() and found.psms["q_value"].isna().all()
+    assert ("seem to have been removed" in caplog.text) == (remnant == "DECOY_Q")
+
+
+def test_a_filtered_list_keeps_its_fdr_with_few_decoys():
+    rows = [(peptide(n), f"P{n // 5}", 0.98) for n in range(2000)] + [("CCCK", "DECOY_Q", 0.9)]
+    assert infer(psm_table(*rows))["q_value"].notna().all()
+
+
+def test_a_huge_protein_that_collects_noise_is_not_believed():
+    names = ["TITIN"] * 28 + ["DECOY_TITIN"] * 22
+    names += [f"{'DECOY_' * (n % 2)}P{n // 2}" for n in range(20) for _ in range(4)]
+    groups = infer(psm_table(*((peptide(n), name, 0.1) for n, name in enumerate(names))))
+    assert not groups["accepted"].any()
+    assert groups["probability"].max() < 0.5
+
+
+@pytest.mark.parametrize("proteins", [1, 5])
+def test_a_few_hopeless_psms_make_no_likely_protein(proteins):
+    groups = infer(psm_table(*((peptide(n), f"P{n}", 0.001) for n in range(proteins))))
+    assert groups["probability"].max() < 0.011
 
 
 def test_a_protein_that_only_borrows_peptides_is_not_accepted():

@@ -4,7 +4,8 @@ import re
 
 DECOY_PREFIX = re.compile(
     r"^(?:sp\||tr\|)?"
-    r"(#*(?:decoy\d*[_:#-]*|(?:rev|reversed?|xxx|random|shuffled?)(?:[_:#-]+))|rnd\d|##)",
+    r"(#*(?:decoy\d*[_:#-]*|(?:rev|reversed?|xxx|random|shuffled?)(?:[_:#-]+))|##"
+    r"|(?-i:Rnd\d)(?=[a-z\d]))",  # RND3 and Rnd3 by themselves are a real protein
     re.IGNORECASE,
 )
 DECOY_SUFFIX = re.compile(r"([_:-](?:rev|reversed?|decoy))$", re.IGNORECASE)
@@ -28,6 +29,10 @@ def database_key(accession: str) -> str:
     if fields[0] in ("sp", "tr") and fields[1]:
         return fields[1] + (suffix if len(fields) > 2 else "")
     return fields[0] + suffix if _UNIPROT.fullmatch(fields[0]) else accession
+
+
+def has_decoy_mark(accession: str) -> bool:
+    return bool(DECOY_PREFIX.search(accession) or DECOY_SUFFIX.search(accession))
 
 
 def is_contaminant(accession: str) -> bool:

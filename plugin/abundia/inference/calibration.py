@@ -1,6 +1,6 @@
 """The default calibration: the probability that a group has a correct peptide of its own.
 
-Wrong peptides fall on all proteins at one rate. Correct ones fall on a protein at a rate a, its
+Wrong peptides fall on most proteins at one rate. Correct ones fall on a protein at a rate a, its
 abundance in peptides, which is 0 if it is absent. EM learns the distribution of a, so a lone
 peptide is doubted as far as lone peptides are rare among the correct ones of this very sample.
 """
@@ -12,6 +12,8 @@ from abundia.data.arrays import Flags, Floats
 
 _RATES = np.r_[0, 2.0 ** np.arange(-1, 9)]
 _MAX_LOGIT = 30.0
+# With few correct peptides the rates are mostly prior, which must not make much of a poor one.
+_MOST_GAIN = 10.0
 
 
 def presence_logits(edges: sparse.csr_array, shares: sparse.csr_array, best: Floats) -> Floats:
@@ -21,11 +23,14 @@ def presence_logits(edges: sparse.csr_array, shares: sparse.csr_array, best: Flo
     unique = degree[peptide] == 1
     proteins = _database_size(edges, best)
     mean_rate = max(float(best[degree > 0].sum()), 1e-9) / proteins
-    alone = _mixture(best[peptide] * unique, edges, mean_rate, proteins)
+    rates = mean_rate * _relative_sizes((1 - best) @ shares, proteins)
+    alone = _mixture(best[peptide] * unique, edges, rates, proteins)
     # A shared peptide speaks for a group by its LP share, unless a rival is there in any case.
     log_absent = -np.logaddexp(0, alone)
     unexplained = np.exp((edges @ log_absent)[peptide] - log_absent[edges.indices])
-    return _mixture(best[peptide] * shares.data * unexplained, edges, mean_rate, proteins)
+    logit = _mixture(best[peptide] * shares.data * unexplained, edges, rates, proteins)
+    log_none = np.log1p(-best) @ edges - 1e-300
+    return np.minimum(logit, np.log(-np.expm1(log_none)) - log_none + np.log(_MOST_GAIN))
 
 
 def refit_with_decoys(logit: Floats, decoy: Flags, counted: Flags) -> Floats:
@@ -89,11 +94,20 @@ def _database_size(edges: sparse.csr_array, best: Floats) -> float:
     return float(np.clip(wrong / max(rate, 1e-9), 2 * groups if hits < 2 else groups, 20 * groups))
 
 
+def _relative_sizes(wrong: Floats, proteins: float) -> Floats:
+    """Above 1 for a group that attracts more wrong peptides than chance explains, as titin does."""
+    usual = wrong.sum() / proteins + 1e-300
+    return 1 + np.maximum(wrong - usual - 3 * np.sqrt(usual), 0) / usual
+
+
 def _mixture(
-    probability: Floats, edges: sparse.csr_array, mean_rate: float, proteins: float
+    probability: Floats, edges: sparse.csr_array, mean_rate: Floats, proteins: float
 ) -> Floats:
-    """Log odds per group, given the probability that each edge is a correct peptide of it."""
-    groups, odds = edges.shape[1], probability / (1 - probability) / mean_rate
+    """Log odds per group, given the probability that each edge is a correct peptide of it.
+
+    `mean_rate` is the number of correct peptides that those probabilities assume for each group.
+    """
+    groups, odds = edges.shape[1], probability / (1 - probability) / mean_rate[edges.indices]
     gain = np.column_stack(
         [np.bincount(edges.indices, np.log1p(rate * odds), minlength=groups) for rate in _RATES]
     )

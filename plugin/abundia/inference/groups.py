@@ -31,15 +31,17 @@ def infer_groups(
     members = [sorted(names, key=lambda name: name in decoys.targets) for names in graph.members]
     decoy = np.array([names[0] in decoys.targets for names in members], dtype=bool)
 
+    # Once decoy PSMs are removed, a few decoy groups can remain by sharing a target's peptide.
+    competing = decoy.any() and psms["q_value"].notna().any()
     q_value = np.full(len(score), np.nan)
     if options.fitted_by == "mixture":
-        presence = _presence(graph, split, psm_probability, decoy, decoys)
+        presence = _presence(graph, split, psm_probability, decoy, decoys if competing else None)
         probability = calibration.rising_with(score, presence, decoy)
     elif options.fitted_by == "sigmoid":
         probability = published.sigmoid_em(score)
     else:
         probability = published.normalised_score(score)
-    if decoy.any():
+    if competing:
         q_value = picked_qvalues(score, decoy, picked_groups(members, score, decoys), probability)
         if options.fitted_by == "mixture":
             # No decoy mimics an absent protein that shares peptides with a present one.
@@ -63,11 +65,11 @@ def infer_groups(
 
 
 def _presence(
-    graph: Graph, split: Split, psm_probability: Floats, decoy: Flags, decoys: Decoys
+    graph: Graph, split: Split, psm_probability: Floats, decoy: Flags, decoys: Decoys | None
 ) -> Floats:
     best = best_probabilities(graph, psm_probability)
     logit = calibration.presence_logits(graph.edges, split.shares, best)
-    if decoy.any():
+    if decoys is not None:
         picked = picked_groups(graph.members, logit, decoys)
         logit = calibration.refit_with_decoys(logit, decoy, picked)
     return calibration.with_hidden_presence(calibration.sigmoid(logit), graph.edges, best, decoy)
@@ -76,10 +78,10 @@ def _presence(
 def _accepted(
     probability: Floats, q_value: Floats, decoy: Flags, options: InferenceOptions, journal: Journal
 ) -> Flags:
-    if decoy.any():
+    if np.isfinite(q_value).any():
         accepted, rule = ~decoy & (q_value <= options.protein_fdr), f"q <= {options.protein_fdr:g}"
     else:
-        accepted = probability >= options.min_protein_probability
+        accepted = ~decoy & (probability >= options.min_protein_probability)
         rule = f"probability >= {options.min_protein_probability:g} (no decoys, so no FDR)"
     journal.info(f"Accepted {accepted.sum():,} of {(~decoy).sum():,} protein groups at {rule}.")
     return accepted

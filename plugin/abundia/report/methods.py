@@ -74,7 +74,7 @@ def _identification(
     )
     relation = "after" if inference.method == "evidence_lp" else "as published by"
     inferred = f"Proteins were inferred from abundance ({method}), {relation} Huang et al. (2012)."
-    if analysis.psms is not None and analysis.psms["decoy"].any():
+    if analysis.psms is not None and analysis.psms["q_value"].notna().any():
         return [
             inferred,
             f"Spectrum matches were accepted at a false discovery rate of {confidence.psm_fdr:g}, "
@@ -82,7 +82,7 @@ def _identification(
         ]
     return [
         inferred,
-        "There were no decoys: spectrum matches were accepted at a probability of "
+        "There were no decoys to give an FDR: spectrum matches were accepted at a probability of "
         f"{confidence.min_psm_probability:g}, and protein groups at "
         f"{inference.min_protein_probability:g}.",
     ]
