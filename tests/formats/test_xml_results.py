@@ -118,6 +118,25 @@ def test_pepxml(saved):
     assert sorted(abundia.convert(saved(PEPXML))["probability"]) == [0.25, 0.75]
 
 
+def test_a_pepxml_query_that_is_repeated_for_a_lower_hit_counts_once(saved):
+    query = """<spectrum_query spectrum="x.1.1.2" index="{}" assumed_charge="2"><search_result>
+    <search_hit hit_rank="1" peptide="{}" protein="A"/></search_result></spectrum_query>"""
+    queries = "".join(query.format(*hit) for hit in ((0, "AAK"), (0, "DDK"), (1, "EEK")))
+    text = PEPXML[: PEPXML.index("<spectrum_query")] + queries + PEPXML.splitlines()[-1]
+    assert hits_of(saved(text))["sequence"].tolist() == ["AAK", "EEK"]
+
+
+def test_merged_runs_that_cannot_be_told_apart_are_refused(saved):
+    with pytest.raises(IncompatibleInputError, match=r"results\.unknown: .*before merging"):
+        hits_of(saved(IDXML.replace("id_merge_index", "other")))
+
+
+def test_a_target_that_is_flagged_with_its_peptides_decoy_stays_a_target(saved):
+    text = MZID.replace('dBSequence_ref="a"/>', 'dBSequence_ref="a" isDecoy="1"/>')
+    hits = hits_of(saved(text.replace('accession="Z"', 'accession="Z_rev"')))
+    assert cells(hits, "proteins decoy")[0] == ("A", False)
+
+
 def test_idxml(saved):
     assert cells(abundia.convert(saved(IDXML)), "run sequence proteins probability decoy") == [
         ("one", "AAAK", "zzA", 0.25, True),
@@ -165,7 +184,6 @@ def test_encodings_whatever_the_declaration_says(saved, save):
         (PEPXML, 'position="2"', 'position="9"', "spectrum_query at line"),
         (PEPXML, ' peptide="ACK"', "", "'peptide' is missing"),
         (IDXML, "(Oxidation)", "(Home-made)", "'Home-made' is not in Unimod"),
-        (IDXML, 'name="id_merge_index"', 'name="other"', "no id_merge_index"),
         (MZID, 'location="2"', 'location="7"', "position 7"),
         (MZID, 'Evidence_ref="qa"', 'Evidence_ref="lost"', "'lost' is missing"),
         (MZID, "</MzIdentML>", "", "truncated"),

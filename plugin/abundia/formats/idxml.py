@@ -10,6 +10,7 @@ from math import nan
 from abundia.data.enzymes import find_enzyme
 from abundia.data.runs import run_name
 from abundia.data.search import SearchResult, SearchSettings, parse_modification
+from abundia.errors import IncompatibleInputError
 from abundia.formats.hits import Hits, first_word
 from abundia.formats.openms_sequences import openms_to_proforma
 from abundia.formats.streams import PathLike
@@ -117,7 +118,11 @@ def _run(reading: _Reading, params: dict[str, str]) -> str:
     if len(reading.files) > 1:
         index = params.get("id_merge_index", params.get("map_index"))
         if index is None:
-            raise ValueError("its search covers several runs, and it has no id_merge_index")
+            raise IncompatibleInputError(
+                f"{reading.path}: it merges several runs, but has no id_merge_index to say which "
+                "PSM is from which. Give the files from before merging, or merge them without "
+                "-merge_proteins_add_PSMs."
+            )
         return run_name(reading.files[int(index)])
     if reading.files:
         return run_name(reading.files[0])

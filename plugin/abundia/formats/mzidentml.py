@@ -8,6 +8,7 @@ import re
 from dataclasses import dataclass, field, replace
 from math import nan
 
+from abundia.data.accessions import has_decoy_mark
 from abundia.data.enzymes import find_enzyme
 from abundia.data.modifications import C_TERM, N_TERM, mass_of
 from abundia.data.peptides import write_proforma
@@ -153,6 +154,9 @@ def _read_top_hit(reading: _Reading, result: Element) -> None:
         return
     references = item.iterchildren("{*}PeptideEvidenceRef")
     evidence = [reading.evidence[entry.attrib["peptideEvidence_ref"]] for entry in references]
+    if all(flag for _, _, flag in evidence) and any(has_decoy_mark(a) for a, _, _ in evidence):
+        # OpenMS flags every protein of a peptide that a target shares with a decoy.
+        evidence = [(name, sequence, has_decoy_mark(name)) for name, sequence, _ in evidence]
     decoy = bool(evidence) and all(flag for _, _, flag in evidence)
     reference, own = item.get("peptide_ref"), _params(item)
     terms = {param.get("accession"): param for param in own + _params(result)}

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from abundia.data.accessions import DECOY_PREFIX, DECOY_SUFFIX
+from abundia.data.accessions import has_decoy_mark
 from abundia.data.journal import Journal, listed
 from abundia.data.labels import labelled_error
 from abundia.data.runs import run_name
@@ -98,7 +98,7 @@ def _read_protein(reading: _Reading, element: Element) -> None:
     name = reading.accessions[element.attrib["id"]] = first_word(element.attrib["accession"])
     flag = user_params(element).get("target_decoy")
     # A mark counts only where OpenMS has not said which it is.
-    if flag == "decoy" if flag else DECOY_PREFIX.search(name) or DECOY_SUFFIX.search(name):
+    if flag == "decoy" if flag else has_decoy_mark(name):
         reading.decoys.add(name)
 
 

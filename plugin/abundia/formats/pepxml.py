@@ -40,6 +40,7 @@ def read_pepxml(path: PathLike) -> SearchResult:
     """Each query's best-ranked hit, the first on a tie."""
     hits, search, enzyme = Hits(), _Search(), None
     locations: dict[str, str] = {}
+    query: tuple[str | None, ...] = ()
     names = ("sample_enzyme", "search_summary", "spectrum_query", "msms_run_summary")
     # PeptideProphet's models are streamed only so that their memory is freed.
     for name, element in stream_elements(path, *names, "analysis_summary"):
@@ -49,7 +50,11 @@ def read_pepxml(path: PathLike) -> SearchResult:
             elif name == "search_summary":
                 search = _search(element, enzyme)
             elif name == "spectrum_query":
-                _add_top_hit(hits, element, _run(element.getparent(), path), search)
+                run, previous = _run(element.getparent(), path), query
+                query = (run, *map(element.get, ("index", "spectrum", "assumed_charge")))
+                # OpenMS repeats a query, index and all, for each of its lower hits.
+                if query != previous or query[1] is None:
+                    _add_top_hit(hits, element, run, search)
             elif name == "msms_run_summary":
                 locations[_run(element, path)] = _location(element)
         except (KeyError, ValueError, IndexError) as error:
