@@ -99,6 +99,15 @@ def test_all_six_analyses_find_large_changes():
     assert (table["q_value"][number < 20] <= 0.05).mean() > 0.8
 
 
+def test_calls_that_rest_on_storeys_estimate_alone_are_warned_of(caplog):
+    changes = np.outer(np.ones(150), np.arange(6) >= 3) * -np.log(4)
+    ions = simulate(proteins=150, runs=6, limit=15.5, changes=changes).ions
+    runs = sorted(set(ions["run"]))
+    design = pd.DataFrame({"run": runs, "sample": runs, "condition": list("aaabbb")})
+    abundia.compare(ions, design, comparison=abundia.ComparisonOptions(method="tau"))
+    assert "of these calls have p > 0.05" in caplog.text
+
+
 def test_semi_specific_species():
     database = Database("db", ["P"], [""], ["MAAAKCCCRPDDDKEEE"])
     verdicts = {"MAAAK": 0, "AAAK": 0, "C[+57.0215]CCR": 0, "EEE": 0, "WWW": 0, "AAK": 1, "CCC": 1}

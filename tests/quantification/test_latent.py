@@ -73,7 +73,9 @@ def test_a_protein_that_the_fasta_lacks_is_noted_and_on_the_same_scale(tmp_path)
     assert (found.proteins["note"] == "no sequence").equals(found.proteins["accession"] < "P020")
 
 
-@pytest.mark.parametrize(("name", "rule"), [("glu-c", "(?<=[DE])(?!P)"), ("lys-n", "(?=K)")])
+@pytest.mark.parametrize(
+    ("name", "rule"), [("glu-c", "(?<=[DE])(?!P)"), ("v8-e", "(?<=E)(?!P)"), ("lys-n", "(?=K)")]
+)
 def test_another_enzyme_is_recognised_and_used(name, rule, tmp_path, caplog):
     caplog.set_level("INFO")
     study = simulate(proteins=60, runs=1, rule=rule)

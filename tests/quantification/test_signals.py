@@ -7,6 +7,7 @@ import pytest
 from abundia import QuantificationOptions, quantify
 from abundia.errors import IncompatibleInputError, InputEmptyError
 from support.ion_tables import centred, ion_table, matrix, simulate
+from support.tables import peptide
 
 
 def analysed(ions, design=None, groups=None, **options):
@@ -104,10 +105,57 @@ def test_each_fraction_is_scaled_against_its_like():
     assert found["b"].to_numpy() == pytest.approx(found["a"].to_numpy())
 
 
-def test_a_few_proteins_are_not_normalised_away(caplog):
-    found = analysed(ion_table(("AAK", "P", 1, 10), ("CCK", "Q", 2, 20)), normalisation="steady")
-    assert matrix(found).loc["P"].tolist() == [1, 10]
+@pytest.mark.parametrize("others", [(0, 0), (5, None)])
+def test_a_few_proteins_are_not_normalised_away(others, caplog):
+    rows = [(peptide(n), f"OTHER{n}", *others) for n in range(6)]
+    ions = ion_table(("AAK", "P", 1, 10), ("CCK", "Q", 2, 20), *rows)
+    assert matrix(analysed(ions, normalisation="steady")).loc["P"].tolist() == [1, 10]
     assert "too few proteins to normalise" in caplog.text
+
+
+def test_a_protein_with_most_of_the_ions_does_not_hold_itself_steady():
+    rows = [(peptide(n), "ALBUMIN", 1, 10) for n in range(40)]
+    rows += [(peptide(100 + n), f"OTHER{n}", 3, 3) for n in range(5)]
+    found = matrix(analysed(ion_table(*rows), normalisation="steady"))
+    assert found.loc["ALBUMIN"].tolist() == pytest.approx([1, 10])
+
+
+def test_a_blank_is_not_scaled_up_to_the_others(caplog):
+    rows = [(peptide(n), f"P{n}", 100, 400, 1 if n < 2 else None) for n in range(8)]
+    found = matrix(analysed(ion_table(*rows), normalisation="steady"))
+    assert found.loc["P0"].tolist() == pytest.approx([200, 200, 1])
+    assert "The run c shares too few proteins" in caplog.text
+
+
+def test_the_summary_gives_each_runs_whole_factor_and_names_a_lacking_fraction(caplog):
+    caplog.set_level("INFO")
+    rows = [(peptide(n), f"P{n}", 1, 16, None) for n in range(8)] + [("AAK", "Q", None, None, 1)]
+    analysed(
+        ion_table(*rows), design_of("abc", "stt", fraction=list("112")), normalisation="steady"
+    )
+    assert "by factors from 0.25 to 4." in caplog.text
+    assert "the sample s has fewer fractions" in caplog.text
+
+
+def test_a_run_in_two_tables_is_pointed_out(caplog):
+    analysed([ion_table(("AAK", "P", 100)), ion_table(("AAK", "P", 900))])
+    assert "The run a is in several ion tables" in caplog.text
+
+
+def test_groups_find_their_ions_under_another_spelling(caplog):
+    caplog.set_level("INFO")
+    ions = ion_table(("AAK", ["sp|P02769|ALBU_BOVIN"], 5), ("CCK", "Q", 7), ("DDK", "LOST", 1))
+    found = analysed(ions, groups=pd.DataFrame({"accession": ["P02769", "sp|Q|Q_HUMAN"]}))
+    assert matrix(found)["a"].to_dict() == {"P02769": 5, "sp|Q|Q_HUMAN": 7}
+    assert "1 of 3 distinct ions belong to no accepted group" in caplog.text
+
+
+def test_runs_may_differ_by_their_folders_alone():
+    ions = ion_table(("AAK", "P", 1, 2)).replace({"a": "wt/r.raw", "b": "ko/r.raw"})
+    found = matrix(analysed(ions, design_of(["ko/r.raw", "wt/r.raw"], ["ko", "wt"])))
+    assert found.loc["P"].to_dict() == {"ko": 2, "wt": 1}
+    with pytest.raises(IncompatibleInputError, match="the rows x/a, y/a name the same run"):
+        analysed(ion_table(("AAK", "P", 1)), design_of(["x/a", "y/a"], "st"))
 
 
 SHARED = ion_table(("AAK", "P", 90), ("CCK", "Q", 10), ("DDK", "Q", 10), ("EEK", "P;Q", 100))

@@ -76,7 +76,7 @@ inputs:
       separate: false
   enzyme:
     type: "string?"
-    doc: "The protease; 'auto' takes the search's, or else recognises it from the peptides. One of auto, trypsin, trypsin/p, lys-c, lys-c/p, lys-n, arg-c, asp-n, glu-c, chymotrypsin, nonspecific. Default: auto."
+    doc: "The protease; 'auto' takes the search's, or else recognises it from the peptides. One of auto, trypsin, trypsin/p, lys-c, lys-c/p, lys-n, arg-c, asp-n, glu-c, v8-e, chymotrypsin, nonspecific. Default: auto."
     inputBinding:
       prefix: "-enzyme="
       separate: false

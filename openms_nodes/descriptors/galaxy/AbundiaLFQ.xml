@@ -212,6 +212,7 @@ $advanced.force
         <option value="arg-c" selected="false">arg-c</option>
         <option value="asp-n" selected="false">asp-n</option>
         <option value="glu-c" selected="false">glu-c</option>
+        <option value="v8-e" selected="false">v8-e</option>
         <option value="chymotrypsin" selected="false">chymotrypsin</option>
         <option value="nonspecific" selected="false">nonspecific</option>
       </param>

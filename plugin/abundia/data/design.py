@@ -34,7 +34,8 @@ def conform_design(table: pd.DataFrame, source: str) -> pd.DataFrame:
     for name in ("sample", "condition", "fraction", "batch"):
         # Names that look alike are alike, whichever way their accents and spaces are stored.
         design[name] = design[name].str.normalize("NFC").str.replace(r"\s+", " ", regex=True)
-    repeated = design["run"].map(run_key).duplicated()
+    folders = design["run"].str.replace(r"[^/\\]*$", "", regex=True)
+    repeated = (folders + design["run"].map(run_key)).duplicated()
     if repeated.any():
         row = int(repeated.argmax())
         raise InputCorruptError(
@@ -61,14 +62,18 @@ def match_design(
     design: pd.DataFrame, runs: Sequence[str], source: str, journal: Journal
 ) -> pd.DataFrame:
     """The design with its runs spelled as in the data. Runs without data stay, with a warning."""
-    keys = design["run"].map(run_key)
-    spelled = {run_key(run): run for run in runs}
-    if unknown := sorted(set(runs) - {spelled.get(key) for key in keys}):
+    by_key = design["run"].map(run_key).map({run_key(run): run for run in runs})
+    matched = design["run"].where(design["run"].isin(runs), by_key)
+    if (twice := matched.duplicated(keep=False) & matched.notna()).any():
+        raise IncompatibleInputError(
+            f"{source}: the rows {listed(design['run'][twice])} name the same run, as folders and "
+            "extensions are ignored. Give each run a name of its own, in the data too."
+        )
+    if unknown := sorted(set(runs) - set(matched)):
         raise IncompatibleInputError(
             f"{source}: the design has no row for the run {listed(unknown)}; it lists "
             f"{listed(design['run'])}. Add the run, or give the design of this experiment."
         )
-    matched = keys.map(spelled)
     if matched.hasnans:
         journal.warn(f"{source}: no data for the run {listed(design['run'][matched.isna()])}.")
     conditions = design["condition"].drop_duplicates().sort_values()
@@ -76,6 +81,12 @@ def match_design(
         journal.warn(
             f"{source}: the conditions {listed(conditions[alike])} count as different. "
             "If they are one, spell them alike."
+        )
+    fractions = design.groupby("sample")["fraction"].nunique()
+    if (short := fractions < fractions.max()).any():
+        journal.warn(
+            f"{source}: the sample {listed(fractions.index[short])} has fewer fractions than "
+            "others, so its sums lack what eluted in the rest."
         )
     design = design.assign(run=matched.fillna(design["run"]))
     return design.sort_values(["sample", "fraction", "run"], ignore_index=True)

@@ -46,6 +46,7 @@ ENZYMES = {
         Enzyme("arg-c", after="R", not_before="P"),
         Enzyme("asp-n", before="D"),
         Enzyme("glu-c", after="DE", not_before="P"),
+        Enzyme("v8-e", after="E", not_before="P"),
         Enzyme("chymotrypsin", after="FLWY", not_before="P"),
         Enzyme("nonspecific"),
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from abundia.data.accessions import database_key
 from abundia.data.arrays import Flags, Floats, Integers, expand_ranges
 from abundia.data.tables import coded, split_list
 
@@ -32,13 +33,18 @@ class Membership:
 def find_membership(table: pd.DataFrame, groups: pd.DataFrame) -> Membership:
     """Split each row of a PSM or ion table between groups, in proportion to `split_weight`.
 
-    Where all of a row's groups have no weight, they share it equally.
+    Where all of a row's groups have no weight, they share it equally. An accession that no
+    group holds may still be a member's in another spelling.
     """
     codes, cells = coded(table["proteins"])
     group_of = {
         member: at for at, cell in enumerate(groups["members"]) for member in split_list(cell)
     }
-    found = [sorted({group_of[a] for a in split_list(cell) if a in group_of}) for cell in cells]
+    lists = [split_list(cell) for cell in cells]
+    if others := {a for names in lists for a in names}.difference(group_of):
+        by_key = {database_key(member): at for member, at in sorted(group_of.items())}
+        group_of |= {a: by_key[key] for a in others if (key := database_key(a)) in by_key}
+    found = [sorted({group_of[a] for a in names if a in group_of}) for names in lists]
     counts = np.array([len(at) for at in found], dtype=np.intp)
     group = np.array([at for cell in found for at in cell], dtype=np.intp)
     cell = np.repeat(np.arange(len(cells)), counts)

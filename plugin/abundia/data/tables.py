@@ -117,6 +117,8 @@ def conform(table: pd.DataFrame, schema: Schema, source: str) -> pd.DataFrame:
     table = table.reset_index(drop=True)
     for column in schema.columns:
         if column.name in table:
+            if column.name in ("proteins", "members") and table[column.name].dtype == object:
+                table[column.name] = table[column.name].map(_joined)
             table[column.name] = _typed(table[column.name], column, source)
     return table
 
@@ -193,6 +195,13 @@ def split_list(cell: str) -> list[str]:
 def accessions_in(table: pd.DataFrame) -> list[str]:
     """Every accession in a table's `proteins` column, sorted."""
     return sorted({name for cell in coded(table["proteins"])[1] for name in split_list(cell)})
+
+
+def _joined(cell: object) -> object:
+    """A data frame may hold a list where a file has text."""
+    return (
+        protein_list(map(str, cell)) if isinstance(cell, list | tuple | set | np.ndarray) else cell
+    )
 
 
 def _check_sequences(table: pd.DataFrame, source: str) -> None:

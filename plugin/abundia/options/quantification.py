@@ -12,7 +12,7 @@ BASELINES = ("ibaq", "top3", "nsaf", "empai", "maxlfq")
 ENCODINGS = ("22", "42", "62", "232")
 ENZYME_NAMES = (
     *("trypsin", "trypsin/p", "lys-c", "lys-c/p", "lys-n", "arg-c", "asp-n", "glu-c"),
-    *("chymotrypsin", "nonspecific"),
+    *("v8-e", "chymotrypsin", "nonspecific"),
 )
 
 

@@ -116,6 +116,12 @@ def _compared(
     if table["q_value"].notna().any():
         summary = (f"{count:,} in {a} against {b}" for (a, b), count in called.items())
         journal.info(f"Groups that differ at q <= 0.05: {listed(summary, 10)}.")
+    if (doubtful := (table["q_value"] <= 0.05) & (table["p_value"] > 0.05)).any():
+        journal.warn(
+            f"{doubtful.sum():,} of these calls have p > 0.05: nearly all proteins moved, and "
+            "Storey's q-values take that for real. Unequal loading does the same, so check with "
+            "the default test."
+        )
     if not options.competitors:
         return table, None
     parts = competition_tables(ions, observations, analysis.design, groups, pairs, options)

@@ -1,18 +1,19 @@
 """Loading what commands are given: files, or tables that are already in memory."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
-from abundia.data.accessions import DECOY_PREFIX, DECOY_SUFFIX
+from abundia.data.accessions import has_decoy_mark
 from abundia.data.database import Database
 from abundia.data.design import conform_design, default_design, match_design
 from abundia.data.journal import Journal, listed
 from abundia.data.labels import check_label_free
-from abundia.data.tables import GROUPS, Schema, conform, conform_ions, join_tables
+from abundia.data.tables import GROUPS, Schema, coded, conform, conform_ions, join_tables
 from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError, OptionError
 from abundia.formats.design import read_design
 from abundia.formats.fasta import read_fasta
@@ -72,6 +73,12 @@ def load_ions(sources: Sources, journal: Journal, force: bool = False) -> pd.Dat
                 f"{name_of(source)}: none of its ions has a protein. Fill its proteins column, or "
                 "make it again with 'abundia extract -fasta'."
             )
+    runs = Counter(run for table in tables for run in coded(table["run"])[1])
+    if repeated := sorted(run for run, files in runs.items() if files > 1):
+        journal.warn(
+            f"The run {listed(repeated, 3)} is in several ion tables, whose signals are added up. "
+            "If these are different runs, name them apart."
+        )
     ions = join_tables([table for table in tables if len(table)])
     check_label_free(ions["sequence"], listed(map(name_of, items), 3), force, journal)
     journal.info(f"Read {len(ions):,} ions of {ions['run'].nunique():,} runs.")
@@ -107,7 +114,7 @@ def check_database(
     database: Database | None, accessions: Sequence[str], force: bool, journal: Journal
 ) -> None:
     """Refuse a FASTA that lacks most of the target proteins, unless forced."""
-    targets = [a for a in accessions if not (DECOY_PREFIX.search(a) or DECOY_SUFFIX.search(a))]
+    targets = [a for a in accessions if not has_decoy_mark(a)]
     if database is None or not targets:
         return
     lacking = [a for a, at in zip(targets, database.find(targets), strict=True) if at < 0]

@@ -139,6 +139,9 @@ def pose_problem(
             f"{measure} (-shared_peptides {options.shared_peptides}). Give groups and ions from "
             "the same search, or choose another -measure."
         )
+    measured = int((signals.values > 0).any(axis=1).sum())
+    if left := measured - len(np.unique(assignment.row)):
+        journal.info(f"{left:,} of {measured:,} distinct ions belong to no accepted group.")
     enzyme = ENZYMES.get(options.enzyme, references.enzyme) or recognise_enzyme(assignment.peptides)
     return Problem(signals, assignment, enzyme, references.model)
 

@@ -24,26 +24,26 @@ class Normaliser:
     counted: bool
     anchor: Integers
 
-    @property
-    def possible(self) -> bool:
-        """With a handful of proteins, scaling would erase the very differences to be measured."""
-        return bool(self.anchor.max(initial=-1) + 1 >= _MIN_PROTEINS)
-
     def factors(self, values: Floats, batch: Integers) -> Floats:
-        """What to divide each column by, with a geometric mean of 1.
+        """What to divide each column by, with a geometric mean of 1; NaN for one that is left.
 
         Ions differ far more between batches than within, so batches are first scaled one by one.
         """
-        shifts, filled = np.zeros(values.shape[1]), (values > 0).any(axis=0)
-        if self.method == "none" or not self.possible or filled.sum() < 2:
-            return np.exp(shifts)
+        shifts = np.full(values.shape[1], np.nan)
         rows = np.flatnonzero(self.anchor >= 0)
         rows = rows[np.argsort(self.anchor[rows], kind="stable")]
         protein = self.anchor[rows]
+        if self.method == "none" or not len(rows):
+            return shifts
+        # With a handful of proteins, scaling would erase the very differences to be measured.
+        seen = _sums((values > 0)[rows], protein, bool)
+        filled = seen[seen.sum(axis=1) > 1].sum(axis=0) >= _MIN_PROTEINS
+        if filled.sum() < 2:
+            return shifts
         if self.counted:
             totals = _sums(np.nan_to_num(values[np.ix_(rows, filled)], copy=False), protein)
             shifts[filled] = self._count_shifts(totals)
-            return np.exp(shifts - filled * shifts[filled].mean())
+            return np.exp(shifts - shifts[filled].mean())
         batches = [np.flatnonzero(filled & (batch == label)) for label in np.unique(batch[filled])]
         means = []
         for columns in batches:
@@ -52,7 +52,7 @@ class Normaliser:
             means.append(mean_of_known(np.subtract(logs, shifts[columns], out=logs)))
         for columns, shift in zip(batches, self._shifts(np.array(means).T, protein), strict=True):
             shifts[columns] += shift
-        return np.exp(shifts - filled * shifts[filled].mean())
+        return np.exp(shifts - shifts[filled].mean())
 
     def _count_shifts(self, totals: Floats) -> Floats:
         """Ratios of single spectra say nothing: use well-counted proteins, or else all spectra."""
@@ -74,13 +74,18 @@ class Normaliser:
         for _ in range(3):
             deviations = _deviations(logs, shifts)
             shifts += np.nan_to_num([pd.Series(column).median() for column in deviations.T])
-        if self.method == "median" or len(np.unique(protein)) < _MIN_FOR_MODE:
+        if self.method == "median":
             return shifts
+        few = len(np.unique(protein)) < _MIN_FOR_MODE
         for round_number in range(3):
             deviations = _deviations(logs, shifts)
             ions = _sums(np.isfinite(deviations), protein)
             ratios = _sums(np.nan_to_num(deviations, copy=False), protein)
             ratios /= np.where(ions > 0, ions, np.nan)
+            if few:
+                # One vote each, or a protein with most of the ions would hold itself steady.
+                shifts += pd.DataFrame(ratios).median().fillna(0).to_numpy()
+                continue
             weights = np.sqrt(ions)
             if round_number:
                 spread = mean_of_known(ratios**2)
@@ -121,5 +126,5 @@ def _deviations(logs: Floats, shifts: Floats) -> Floats:
     return deviations
 
 
-def _sums(values: np.ndarray, protein: Integers) -> Floats:
-    return np.add.reduceat(values, np.flatnonzero(np.diff(protein, prepend=-1)), dtype=float)
+def _sums(values: np.ndarray, protein: Integers, dtype: type = float) -> np.ndarray:
+    return np.add.reduceat(values, np.flatnonzero(np.diff(protein, prepend=-1)), dtype=dtype)

@@ -50,14 +50,17 @@ def collect_signals(
     normaliser = Normaliser(normalisation, measure != "intensity", _anchors(species, groups))
     sample = samples.index.get_indexer(design["sample"])
     batch = pd.factorize(samples["batch"], sort=True)[0]
+    scales = np.full(len(design), np.nan)
     if len(design) == len(samples):
         values = values[:, np.argsort(sample)] if np.any(np.diff(sample) < 0) else values
     else:
         fraction = pd.factorize(design["fraction"], sort=True)[0]
-        values = _combine(values, sample, fraction, batch[sample], normaliser)
+        values, scales = _combine(values, sample, fraction, batch[sample], normaliser)
     factors = normaliser.factors(values, batch)
-    values /= factors
-    _report(normaliser, values, factors, journal)
+    values /= np.nan_to_num(factors, nan=1)
+    if normalisation != "none" and len(samples) > 1:
+        overall = pd.Series(scales, design["run"]).mul(factors[sample], fill_value=1)
+        _report(normalisation, overall[totals > 0], journal)
     kept = np.nansum(values, axis=0)
     exposure = np.divide(np.bincount(sample, totals), kept, out=np.ones(len(kept)), where=kept > 0)
     return Signals(measure, species, samples.index.tolist(), batch, values, exposure)
@@ -125,13 +128,14 @@ def _anchors(species: pd.DataFrame, groups: pd.DataFrame) -> Integers:
 
 def _combine(
     values: Floats, sample: Integers, fraction: Integers, batch: Integers, normaliser: Normaliser
-) -> Floats:
-    """Runs to samples. Only runs of the same fraction hold the same ions, and can be compared."""
-    combined = np.zeros((len(values), sample.max() + 1))
+) -> tuple[Floats, Floats]:
+    """The samples, and each run's factor. Only runs of one fraction can be compared."""
+    combined, scales = np.zeros((len(values), sample.max() + 1)), np.empty(len(sample))
     for label in np.unique(fraction):
         runs = np.flatnonzero(fraction == label)
         part = values[:, runs]
-        part /= normaliser.factors(part, batch[runs])
+        scales[runs] = normaliser.factors(part, batch[runs])
+        part /= np.nan_to_num(scales[runs], nan=1)
         for at in np.unique(sample[runs]):
             replicates = part[:, sample[runs] == at]
             seen = replicates > 0
@@ -139,16 +143,19 @@ def _combine(
             count = seen.any(axis=0).sum() if normaliser.counted else seen.sum(axis=1)
             combined[:, at] += np.nansum(replicates, axis=1) / np.maximum(count, 1)
     combined[combined == 0] = np.nan
-    return combined
+    return combined, scales
 
 
-def _report(normaliser: Normaliser, values: Floats, factors: Floats, journal: Journal) -> None:
-    if normaliser.method == "none" or values.shape[1] == 1:
-        return
-    if normaliser.possible:
-        journal.info(
-            f"Normalised {len(factors):,} samples ({normaliser.method}), by factors from "
-            f"{1 / factors.max():.3g} to {1 / factors.min():.3g}."
-        )
-    else:
+def _report(method: str, factors: pd.Series, journal: Journal) -> None:
+    if factors.isna().all():
         journal.warn("There are too few proteins to normalise by; signals are used as measured.")
+        return
+    journal.info(
+        f"Normalised {factors.count():,} runs ({method}), by factors from "
+        f"{1 / factors.max():.3g} to {1 / factors.min():.3g}."
+    )
+    if factors.hasnans:
+        journal.warn(
+            f"The run {listed(factors.index[factors.isna()])} shares too few proteins with the "
+            "others to normalise by, and is used as measured."
+        )
