@@ -96,3 +96,10 @@ def test_termination_while_writing_leaves_the_earlier_output(cli, simulated, tmp
     (tmp_path / "psms.tsv").write_text("earlier")
     cli("convert", "-in", simulated.ids[0], "-out", tmp_path / "psms.tsv", code=130)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_an_ini_never_replaces_an_input(cli, tmp_path):
+    ids = tmp_path / "ids.tsv"
+    ids.write_text("precious")
+    assert "also an input" in cli("run", "-ids", ids, "-write_ini", ids, code=6).stderr
+    assert ids.read_text() == "precious"
