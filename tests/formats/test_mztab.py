@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pyopenms
 import pytest
 from pyteomics import mztab
@@ -149,3 +150,12 @@ def test_a_protein_accepted_on_weak_psms_is_listed_with_its_best(tmp_path):
     _, tables = check_mztab(tmp_path / "r.mzTab")
     assert {row["accession"] for row in tables["PRT"]} == {"WEAK", "STRONG"}
     assert [row["sequence"] for row in tables["PSM"] if row["accession"] == "WEAK"] == [peptide(11)]
+
+
+def test_standards_make_the_proteins_unit_absolute(tmp_path):
+    psms = psm_table(("AAAK", "P", 1.0), ("CCCK", "P", 1.0))
+    analysis = abundia.run(psms, standards=pd.DataFrame({"accession": ["P"], "amount": [5]}))
+    abundia.write_mztab(analysis, tmp_path / "r.mzTab")
+    metadata = check_mztab(tmp_path / "r.mzTab")[0]
+    assert "PRIDE:0000394, Absolute" in metadata["protein-quantification_unit"]
+    assert "Relative" in metadata["peptide-quantification_unit"]

@@ -19,6 +19,7 @@ from abundia.version import __version__
 Line = tuple[str, str]
 SOFTWARE = parameter("Abundia", value=__version__)
 _RELATIVE_UNIT = parameter("Relative quantification unit", "PRIDE:0000393")
+_ABSOLUTE_UNIT = parameter("Absolute quantification unit", "PRIDE:0000394")
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,22 @@ def study_of(analysis: Analysis) -> Study:
 
 def fixed_modifications(analysis: Analysis) -> set[tuple[str, str]]:
     """The (term, site) of each modification that was searched as fixed."""
-    searched = (m for s in analysis.details.provenance.searches for m in s.modifications)
-    return {(cells.modification_term(m.mass, m.site), m.site) for m in searched if m.fixed}
+    searched = [m for s in analysis.details.provenance.searches for m in s.modifications]
+    fixed = {(m.mass, m.site) for m in searched if m.fixed}
+    if all(m.site != "C" for m in searched):
+        fixed |= {(mass, "C") for mass in _on_every_cysteine(analysis)}
+    return {(cells.modification_term(mass, site), site) for mass, site in fixed}
+
+
+def _on_every_cysteine(analysis: Analysis) -> set[float]:
+    """Tables state no settings, but a shift that no cysteine lacks was a fixed one."""
+    table, shifts = analysis.ions if analysis.psms is None else analysis.psms, set[float]()
+    for text in () if table is None else coded(table["sequence"])[1]:
+        if "C" in text:
+            peptide = parse_proforma(text)
+            sites = (at for at, residue in enumerate(peptide.residues, 1) if residue == "C")
+            shifts.update(peptide.shifts.get(at, 0.0) for at in sites)
+    return shifts if len(shifts) == 1 and 0 not in shifts else set()
 
 
 def metadata(analysis: Analysis, study: Study, sections: list[str]) -> Iterator[Line]:
@@ -69,7 +84,10 @@ def metadata(analysis: Analysis, study: Study, sections: list[str]) -> Iterator[
         if quantities.measure != "intensity":
             method = ("spectral counting quantitation analysis", "MS:1001836")
         yield "quantification_method", parameter(*method)
-        yield "protein-quantification_unit", _RELATIVE_UNIT
+        yield (
+            "protein-quantification_unit",
+            _ABSOLUTE_UNIT if quantities.absolute else _RELATIVE_UNIT,
+        )
         if "PEP" in sections:
             yield "peptide-quantification_unit", _RELATIVE_UNIT
         yield from _assays(study)
