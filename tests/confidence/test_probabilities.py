@@ -83,4 +83,46 @@ def test_a_run_stripped_of_decoys_gets_no_q_values(caplog):
     stripped = psm_table(*((peptide(n), "P", 0.95) for n in range(60)), run="b")
     found = abundia.infer(pd.concat([whole, stripped])).psms
     assert found.groupby("run")["q_value"].count().to_dict() == {"a": 60, "b": 0}
-    assert "b has no decoys" in caplog.text
+    assert "b in the given table has no decoys" in caplog.text
+
+
+def searched(run, seed):
+    """1,000 wrong targets, as many decoys, and 200 correct PSMs of the protein REAL."""
+    rng = np.random.default_rng(seed)
+    names = [f"{'DECOY_' * (n % 2)}P{rng.integers(3000)}" for n in range(2000)] + ["REAL"] * 200
+    psms = psm_table(*((peptide(3000 * seed + n), p, np.nan) for n, p in enumerate(names)), run=run)
+    return psms.assign(score=np.r_[rng.normal(0, 1, 2000), rng.normal(5, 1, 200)])
+
+
+def split(psms):
+    decoy = psms["proteins"].str.startswith("DECOY")
+    return psms[~decoy], psms[decoy]
+
+
+def test_runs_that_lost_their_decoys_take_the_curve_of_the_others():
+    stripped = pd.concat([split(searched(run, seed))[0] for seed, run in enumerate("bc", 1)])
+    found = abundia.infer([searched("a", 0), stripped])
+    wrong = found.psms[found.psms["proteins"] != "REAL"]
+    assert wrong.groupby("run")["probability"].mean().max() < 0.1
+    assert found.proteins["accession"][0] == "REAL" and found.proteins["probability"][0] > 0.999
+
+
+@pytest.mark.parametrize("decoy_run", ["a", "a_decoy"])
+def test_a_separate_decoy_search_counts_for_its_targets(decoy_run, caplog):
+    targets, decoys = split(searched("a", 0))
+    apart = abundia.infer([targets, decoys.assign(run=decoy_run)]).psms
+    together = abundia.infer(searched("a", 0)).psms
+    assert sorted(apart["q_value"]) == pytest.approx(sorted(together["q_value"]))
+    assert "no decoys" not in caplog.text
+
+
+def test_a_filtered_list_does_not_dilute_the_fdr_of_another_search_of_its_run():
+    filtered = psm_table(*((peptide(50_000 + n), "OTHER", 1.0) for n in range(5000)))
+    alone, both = (abundia.extract([searched("a", 0), *more]) for more in ([], [filtered]))
+    assert set(both["sequence"]) == set(alone["sequence"]) | set(filtered["sequence"])
+
+
+def test_a_filtered_list_may_have_a_decoy_left():
+    psms = psm_table(*((peptide(n), "P", np.nan) for n in range(50)), ("AAAK", "DECOY_P", np.nan))
+    found = abundia.infer(psms, confidence=abundia.ConfidenceOptions(accept_filtered=True)).psms
+    assert found["accepted"].sum() == 50 and found["q_value"].isna().all()

@@ -37,7 +37,7 @@ inputs:
       separate: false
   fixed_modifications:
     type: "string[]?"
-    doc: "The search's fixed modifications, for Percolator and mokapot tables that do not show them. Each is a Unimod name or a mass, with its site; 'none' says there were none. Default: Carbamidomethyl (C)."
+    doc: "The search's fixed modifications, for results whose sequences leave them out. Each is a Unimod name or a mass, with its site; 'none' says there were none. Default: Carbamidomethyl (C)."
     inputBinding:
       prefix: "-fixed_modifications"
   remap:

@@ -46,7 +46,7 @@ $advanced.force
     <param name="remap" type="boolean" truevalue="-remap" falsevalue="" checked="false" label="remap" help="Map every peptide to the FASTA, ignoring the proteins in the search results."/>
     <param name="il_equivalent" type="boolean" truevalue="-il_equivalent" falsevalue="" checked="false" label="il_equivalent" help="Treat I and L alike when mapping peptides to the FASTA."/>
     <section name="advanced" title="Advanced options">
-      <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for Percolator and mokapot tables that do not show them. Each is a Unimod name or a mass, with its site; 'none' says there were none.">
+      <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for results whose sequences leave them out. Each is a Unimod name or a mass, with its site; 'none' says there were none.">
         <sanitizer sanitize="false"/>
       </param>
       <param name="force" type="boolean" truevalue="-force" falsevalue="" checked="false" label="force" help="Carry on when input files seem not to belong together, to be labelled, or to be DIA."/>

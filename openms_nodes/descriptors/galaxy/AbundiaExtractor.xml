@@ -72,7 +72,7 @@ $advanced.force
     </param>
     <param name="transfer_fdr" type="float" value="0.01" min="0" max="1" label="transfer_fdr" help="False discovery rate of the ions matched between runs. 0 turns matching off."/>
     <section name="advanced" title="Advanced options">
-      <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for Percolator and mokapot tables that do not show them. Each is a Unimod name or a mass, with its site; 'none' says there were none.">
+      <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for results whose sequences leave them out. Each is a Unimod name or a mass, with its site; 'none' says there were none.">
         <sanitizer sanitize="false"/>
       </param>
       <param name="mz_tolerance" type="float" value="0.0" min="0" max="5000" label="mz_tolerance" help="Half width of an isotope trace, in ppm. 0 estimates it for each run."/>

@@ -75,7 +75,7 @@ $advanced.force
     <param name="protein_fdr" type="float" value="0.01" min="0" max="1" label="protein_fdr" help="Largest q-value of an accepted protein group, where there are decoys."/>
     <param name="min_protein_probability" type="float" value="0.9" min="0" max="1" label="min_protein_probability" help="Smallest probability of an accepted protein group, where there are no decoys."/>
     <section name="advanced" title="Advanced options">
-      <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for Percolator and mokapot tables that do not show them. Each is a Unimod name or a mass, with its site; 'none' says there were none.">
+      <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for results whose sequences leave them out. Each is a Unimod name or a mass, with its site; 'none' says there were none.">
         <sanitizer sanitize="false"/>
       </param>
       <param name="calibration" type="select" multiple="false" label="calibration" help="How scores become probabilities; 'auto' takes the mixture for evidence_lp and Huang's sigmoid EM for the others.">

@@ -190,7 +190,7 @@ $advanced.force
       <sanitizer sanitize="false"/>
     </param>
     <section name="advanced" title="Advanced options">
-      <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for Percolator and mokapot tables that do not show them. Each is a Unimod name or a mass, with its site; 'none' says there were none.">
+      <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for results whose sequences leave them out. Each is a Unimod name or a mass, with its site; 'none' says there were none.">
         <sanitizer sanitize="false"/>
       </param>
       <param name="calibration" type="select" multiple="false" label="calibration" help="How scores become probabilities; 'auto' takes the mixture for evidence_lp and Huang's sigmoid EM for the others.">

@@ -5,7 +5,7 @@ import pandas as pd
 
 from abundia.confidence.qvalues import target_decoy_qvalues
 from abundia.data.arrays import Flags, Floats
-from abundia.data.journal import Journal, listed
+from abundia.data.journal import Journal
 from abundia.options.confidence import ConfidenceOptions
 
 # One wrong target is expected per decoy; the margin allows for cautious probabilities.
@@ -17,14 +17,8 @@ def accept_psms(psms: pd.DataFrame, options: ConfidenceOptions, journal: Journal
     """The table with `q_value` (NaN without usable decoys) and `accepted`, which no decoy is."""
     decoy, probability = psms["decoy"].to_numpy(), psms["probability"].to_numpy()
     q_value = np.full(len(psms), np.nan)
-    if decoy.any() and _decoys_are_complete(decoy, probability, journal):
-        stripped = _runs_without_decoys(psms)
-        if stripped:
-            journal.warn(
-                f"Unlike the other runs, {listed(stripped)} has no decoys: its PSMs are accepted "
-                "by probability, and protein q-values will be too low."
-            )
-        rows = ~psms["run"].isin(stripped).to_numpy()
+    rows = psms["competing"].to_numpy()
+    if decoy[rows].any() and _decoys_are_complete(decoy[rows], probability[rows], journal):
         q_value[rows] = target_decoy_qvalues(probability[rows], decoy[rows], probability[rows])
         rule = f"q <= {options.psm_fdr:g}"
     else:
@@ -34,7 +28,7 @@ def accept_psms(psms: pd.DataFrame, options: ConfidenceOptions, journal: Journal
     )
     accepted = passed & ~decoy
     journal.info(f"Accepted {accepted.sum():,} of {len(psms):,} PSMs at {rule}.")
-    return psms.assign(q_value=q_value, accepted=accepted)
+    return psms.drop(columns="competing").assign(q_value=q_value, accepted=accepted)
 
 
 def _decoys_are_complete(decoy: Flags, probability: Floats, journal: Journal) -> bool:
@@ -48,11 +42,3 @@ def _decoys_are_complete(decoy: Flags, probability: Floats, journal: Journal) ->
         "all their decoys to get an FDR."
     )
     return False
-
-
-def _runs_without_decoys(psms: pd.DataFrame) -> list[str]:
-    """Runs with no decoy where, at the others' rate, chance cannot explain that."""
-    runs = psms.groupby("run")["decoy"].agg(["sum", "size"])
-    others = runs[runs["sum"] > 0].sum()
-    expected = runs["size"] * others["sum"] / others["size"]
-    return runs.index[(runs["sum"] == 0) & (expected > 10)].tolist()

@@ -1,13 +1,19 @@
-"""Restoring the fixed modifications that a file neither lists nor shows in its masses."""
+"""Restoring the fixed modifications that a file leaves out of its sequences."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from abundia.data.journal import Journal, listed
-from abundia.data.peptides import parse_proforma, with_fixed
+from abundia.data.peptides import PROTON, Peptidoform, parse_proforma, with_fixed
 from abundia.data.search import SearchedModification, SearchResult, parse_modification
 from abundia.data.tables import coded, recoded
 from abundia.errors import OptionError
+
+# Daltons: room for a wrongly picked isotope, or an ion trap.
+_PRECURSOR_ERROR = 3.5
+_SAMPLE = 1000
 
 
 def parse_fixed(texts: Iterable[str]) -> list[SearchedModification]:
@@ -24,19 +30,55 @@ def parse_fixed(texts: Iterable[str]) -> list[SearchedModification]:
 def add_fixed(
     results: Sequence[SearchResult], fixed: Sequence[SearchedModification], journal: Journal
 ) -> list[SearchResult]:
-    """Add each modification to the files of `fixed_unknown`, unless they show it anywhere.
+    """Add each modification where precursors show it to be missing, or where nothing can tell."""
+    results = [r if r.fixed_unknown else _as_measured(r, fixed, journal) for r in results]
+    return _as_assumed(results, fixed, journal)
 
-    The files are judged together, so that targets and decoys are treated alike.
-    """
+
+def _as_measured(
+    result: SearchResult, fixed: Sequence[SearchedModification], journal: Journal
+) -> SearchResult:
+    psms = result.psms[result.psms["mz"].notna() & (result.psms["charge"] > 0)]
+    psms = psms.sort_values(["sequence", "charge", "mz"]).drop_duplicates("sequence")
+    psms = psms.iloc[:: 1 + len(psms) // _SAMPLE]
+    peptides = [parse_proforma(text) for text in psms["sequence"]]
+    gaps = ((psms["mz"] - PROTON) * psms["charge"]).to_numpy() - [p.mass for p in peptides]
+    shifts = {}
+    for m in fixed:
+        counts = np.array([_bare_sites(peptide).count(m.site) for peptide in peptides])
+        explained = np.abs(gaps - counts * m.mass) < min(_PRECURSOR_ERROR, abs(m.mass) / 2)
+        # A variable modification leaves bare sites too, but their masses are right.
+        if counts.any() and explained[counts > 0].mean() > 0.5:
+            shifts[m.site] = m.mass
+    if not shifts:
+        return result
+    shown = listed(f"{mass:+.4f} on {site}" for site, mass in shifts.items())
+    journal.info(f"{result.source}: its precursors show the fixed modification {shown}.")
+    return _completed(result, shifts)
+
+
+def _bare_sites(peptide: Peptidoform) -> list[str]:
+    positions = range(len(peptide.residues) + 2)
+    return [peptide.site(at) for at in positions if at not in peptide.shifts]
+
+
+def _completed(result: SearchResult, shifts: dict[str, float]) -> SearchResult:
+    sequence = recoded(
+        result.psms["sequence"],
+        lambda texts: (with_fixed(parse_proforma(t), shifts) for t in texts),
+    )
+    return replace(result, psms=result.psms.assign(sequence=sequence))
+
+
+def _as_assumed(
+    results: Sequence[SearchResult], fixed: Sequence[SearchedModification], journal: Journal
+) -> list[SearchResult]:
+    """The files of `fixed_unknown` are judged together, so that targets and decoys fare alike."""
     unsure = [result for result in results if result.fixed_unknown]
-    peptides = {t: parse_proforma(t) for r in unsure for t in coded(r.psms["sequence"])[1]}
-    bare, shown = set(), set()
-    for peptide in peptides.values():
-        for at in range(len(peptide.residues) + 2):
-            if at in peptide.shifts:
-                shown.add((peptide.site(at), round(peptide.shifts[at], 1)))
-            else:
-                bare.add(peptide.site(at))
+    bare, shown = set[str](), set[tuple[str, float]]()
+    for peptide in map(parse_proforma, {t for r in unsure for t in coded(r.psms["sequence"])[1]}):
+        bare.update(_bare_sites(peptide))
+        shown.update((peptide.site(at), round(mass, 1)) for at, mass in peptide.shifts.items())
     lacking = [m for m in fixed if m.site in bare and (m.site, round(m.mass, 1)) not in shown]
     if not lacking:
         return list(results)
@@ -46,11 +88,4 @@ def add_fixed(
         "If the search had others or none, say so with -fixed_modifications."
     )
     shifts = {m.site: m.mass for m in lacking}
-
-    def completed(result: SearchResult) -> SearchResult:
-        sequence = recoded(
-            result.psms["sequence"], lambda texts: (with_fixed(peptides[t], shifts) for t in texts)
-        )
-        return replace(result, psms=result.psms.assign(sequence=sequence))
-
-    return [completed(result) if result.fixed_unknown else result for result in results]
+    return [_completed(result, shifts) if result.fixed_unknown else result for result in results]

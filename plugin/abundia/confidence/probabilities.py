@@ -13,7 +13,7 @@ from abundia.confidence.posteriors import (
     probabilities_from_mixture,
 )
 from abundia.confidence.scores import Score, search_score, stated_probability, was_filtered
-from abundia.data.arrays import Floats
+from abundia.data.arrays import Flags, Floats
 from abundia.data.journal import Journal, listed
 from abundia.data.search import SearchResult
 from abundia.errors import IncompatibleInputError
@@ -24,7 +24,7 @@ _MIN_DECOYS = 3
 def assign_probabilities(
     results: Sequence[SearchResult], accept_filtered: bool, strict: bool, journal: Journal
 ) -> list[SearchResult]:
-    """The results with `probability` and `score` filled in; their `decoy` labels must be set.
+    """The results with `probability` and `score` filled in; they need `decoy` and `competing`.
 
     Files that share an engine and a score are fitted together. Where no probability can be had,
     `strict` refuses, and otherwise it is left empty.
@@ -68,15 +68,16 @@ def _fitted(
 ) -> list[SearchResult]:
     first, score = pool[0]
     sources = listed((result.source for result, _ in pool), 2)
-    decoy = pd.concat([result.psms["decoy"] for result, _ in pool]).to_numpy()
+    decoy, competing = pd.concat([r.psms[["decoy", "competing"]] for r, _ in pool]).to_numpy().T
     ranking = np.concatenate([s.ranking() if s else np.full(len(r.psms), np.nan) for r, s in pool])
     scored = np.isfinite(ranking)
     probability, fit = np.zeros(len(decoy)), None
     if score and (decoy & scored).sum() >= _MIN_DECOYS:
-        fit = probabilities_from_decoys(ranking[scored], decoy[scored])
+        fit = _from_decoys(ranking[scored], decoy[scored], competing[scored])
         journal.info(f"PSM probabilities: fitted from {score.describe()} and the decoys.")
     elif accept_filtered:
-        probability = np.ones(len(decoy))
+        probability = (~decoy).astype(float)
+        pool = [(replace(r, psms=r.psms.assign(competing=False)), s) for r, s in pool]
         journal.info(f"PSM probabilities: 1 for all of {sources}, taken as already filtered.")
     elif (
         score
@@ -101,6 +102,15 @@ def _fitted(
         probability[scored] = fit
     parts = np.split(probability, np.cumsum([len(result.psms) for result, _ in pool]))
     return [_filled(r, part, s) for (r, s), part in zip(pool, parts, strict=False)]
+
+
+def _from_decoys(ranking: Floats, decoy: Flags, competing: Flags) -> Floats:
+    """Targets that lost their decoys would all seem correct, so they take the others' curve."""
+    known = ranking[competing]
+    order = np.argsort(known)
+    return np.interp(
+        ranking, known[order], probabilities_from_decoys(known, decoy[competing])[order]
+    )
 
 
 def _obstacle(result: SearchResult, score: Score | None) -> str:

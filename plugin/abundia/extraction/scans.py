@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from abundia.data.arrays import Floats, Integers
-from abundia.data.spectra import Spectra
+from abundia.data.spectra import Spectra, scan_numbers
 
 # Wide enough for a corrected monoisotopic peak, or for the centre of an isolation window.
 _PRECURSOR_TOLERANCE = 3.1
@@ -18,9 +18,9 @@ def locate_scans(psms: pd.DataFrame, spectra: Spectra) -> Integers:
     """Each PSM's row in the headers, or -1: by native id, else scan number, else time."""
     headers = spectra.headers
     row = np.where(psms["spectrum"] == "", -1, _lookup(headers["native_id"], psms["spectrum"]))
-    numbers = _scan_numbers(headers["native_id"])
+    numbers = scan_numbers(headers["native_id"])
     numbers = numbers.fillna(pd.Series(np.arange(1.0, len(headers) + 1)))
-    wanted = psms["scan"].where(psms["scan"] > 0, _scan_numbers(psms["spectrum"])).astype(float)
+    wanted = psms["scan"].where(psms["scan"] > 0, scan_numbers(psms["spectrum"])).astype(float)
     row = np.where(row < 0, _lookup(numbers, wanted), row)
     unsure = ~_same_precursor(psms, headers, row)
     by_time = np.full(len(psms), -1)
@@ -74,10 +74,6 @@ def is_data_independent(spectra: Spectra) -> bool:
     tiled = len(gaps) >= 4 and np.mean(np.abs(gaps / np.median(gaps) - 1) < 0.1) > 0.8
     unstated = np.isnan(width) and len(centres) >= 8 and cycles >= 50
     return bool(width >= 20 or unstated or (cycles >= 3 and (width > 5 or tiled)))
-
-
-def _scan_numbers(native_ids: pd.Series) -> pd.Series:
-    return native_ids.str.extract(r"\bscan(?:Id)?=(\d+)")[0].astype(float)
 
 
 def _lookup(keys: pd.Series, wanted: pd.Series) -> Integers:

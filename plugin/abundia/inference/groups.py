@@ -13,6 +13,9 @@ from abundia.inference.graph import Graph, build_graph
 from abundia.inference.picked import expected_error, picked_groups, picked_qvalues
 from abundia.options.inference import InferenceOptions
 
+# Decoys stand for the absent targets only if about this share of the PSMs competed against them.
+_NEARLY_ALL = 0.9
+
 
 def infer_groups(
     psms: pd.DataFrame, decoys: Decoys, options: InferenceOptions, journal: Journal
@@ -32,10 +35,11 @@ def infer_groups(
     decoy = np.array([names[0] in decoys.targets for names in members], dtype=bool)
 
     # Once decoy PSMs are removed, a few decoy groups can remain by sharing a target's peptide.
-    competing = decoy.any() and psms["q_value"].notna().any()
+    competing = psms["q_value"].notna().mean() if decoy.any() else 0.0
     q_value = np.full(len(score), np.nan)
     if options.fitted_by == "mixture":
-        presence = _presence(graph, split, psm_probability, decoy, decoys if competing else None)
+        absentees = decoys if competing >= _NEARLY_ALL else None
+        presence = _presence(graph, split, psm_probability, decoy, absentees)
         probability = calibration.rising_with(score, presence, decoy)
     elif options.fitted_by == "sigmoid":
         probability = published.sigmoid_em(score)

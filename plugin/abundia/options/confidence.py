@@ -30,8 +30,8 @@ class ConfidenceOptions(Options):
     )
     fixed_modifications: tuple[str, ...] = option(
         ("Carbamidomethyl (C)",),
-        "The search's fixed modifications, for Percolator and mokapot tables that do not show "
-        "them. Each is a Unimod name or a mass, with its site; 'none' says there were none.",
+        "The search's fixed modifications, for results whose sequences leave them out. "
+        "Each is a Unimod name or a mass, with its site; 'none' says there were none.",
         advanced=True,
     )
     remap: bool = option(

@@ -21,4 +21,5 @@ def convert(
     journal = Journal(progress=not (execution or ExecutionOptions()).no_progress)
     database = load_database(fasta, journal)
     options = confidence or ConfidenceOptions()
-    return read_identifications(ids, database, options, journal, strict=False).psms
+    found = read_identifications(ids, database, options, journal, strict=False)
+    return found.psms.drop(columns=["search", "competing"])

@@ -7,7 +7,8 @@ import pandas as pd
 
 from abundia.data.fits import ExampleFit
 from abundia.data.journal import Journal
-from abundia.data.tables import conform_ions, protein_list, recoded, split_list
+from abundia.data.peptides import mass_to_charge, neutral_masses
+from abundia.data.tables import coded, conform_ions, protein_list, recoded, split_list
 from abundia.extraction.counts import count_spectra
 from abundia.formats.spectra import check_spectra
 from abundia.formats.streams import PathLike
@@ -23,6 +24,9 @@ from abundia.pipeline.identifications import (
 from abundia.pipeline.inputs import Source, Sources, as_list, design_for, load_database, load_design
 from abundia.pipeline.intensities import add_intensities
 from abundia.pipeline.pairing import pair_spectra
+
+# Daltons: beyond a wrongly picked isotope or the edge of an isolation window.
+_WRONG_MASS = 7.0
 
 
 def extract(
@@ -78,8 +82,22 @@ def extract_ions(
         for run in sorted(set(spectra) - set(ions["run"].unique())):
             if found.files[run]:
                 journal.warn(f"{found.files[run]}: no PSM of the run {run} is accepted.")
+        _check_masses(psms, journal)
         runs = {run: (path, found.files[run]) for run, path in spectra.items()}
         ions, fits = add_intensities(ions, psms, runs, design, options, execution, journal)
     else:
         journal.info(f"Counted the spectra of {len(ions):,} ions.")
     return conform_ions(ions, "the ion table"), fits
+
+
+def _check_masses(psms: pd.DataFrame, journal: Journal) -> None:
+    """Ions are traced at the m/z of their sequences, which must be that of their precursors."""
+    codes, sequences = coded(psms["sequence"])
+    charge = psms["charge"].to_numpy()
+    gap = (psms["mz"] - mass_to_charge(neutral_masses(sequences)[codes], charge)).abs() * charge
+    if (wrong := gap > _WRONG_MASS).mean() > 0.02:
+        journal.warn(
+            f"{wrong.sum():,} of {len(psms):,} PSMs, such as {psms['sequence'][wrong].iloc[0]}, do "
+            "not have their precursor's mass, so their intensities will be missing or wrong. If "
+            "their sequences lack a fixed modification, name it with -fixed_modifications."
+        )

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from abundia.confidence.acceptance import accept_psms
+from abundia.confidence.competition import mark_competing
 from abundia.confidence.decoys import Decoys, label_decoys
 from abundia.confidence.fixed import add_fixed, parse_fixed
 from abundia.confidence.mapping import map_peptides
 from abundia.confidence.probabilities import assign_probabilities
+from abundia.confidence.repeats import repeated_matches
 from abundia.data.database import Database
 from abundia.data.enzymes import Enzyme
 from abundia.data.journal import Journal, listed
@@ -28,7 +30,8 @@ from abundia.pipeline.inputs import Sources, as_list, name_of
 class Identifications:
     """All PSMs of a job in a fixed order. `files` and `locations` are by run, empty runs too.
 
-    `repeated` are the runs of which several files hold targets.
+    Until acceptance, the PSMs have `search`, their file's number, and `competing`. `repeated` are
+    the runs of which several searches hold targets.
     """
 
     psms: pd.DataFrame
@@ -58,8 +61,9 @@ def read_identifications(
     results = _with_proteins(results, database, options, strict, journal)
     known = database.accessions if database else []
     results, decoys = label_decoys(results, options.decoy_mark, known, journal)
+    results = mark_competing(results, journal)
     results = assign_probabilities(results, options.accept_filtered, strict, journal)
-    psms = join_tables([result.psms for result in results if len(result.psms)])
+    psms = join_tables([r.psms.assign(search=at) for at, r in enumerate(results) if len(r.psms)])
     files: dict[str, str] = {}
     locations: dict[str, str] = {}
     for result in results:
@@ -84,15 +88,10 @@ def with_acceptance(
     found: Identifications, options: ConfidenceOptions, journal: Journal
 ) -> Identifications:
     """Each match once, with `q_value` and `accepted`."""
-    psms = found.psms
-    if found.repeated or len(found.searches) > len(found.files):
-        # Two searches of one run report many of the same matches.
-        ranked = psms.sort_values("probability", ascending=False, kind="stable")
-        again = ranked.duplicated(["run", "spectrum", "sequence", "charge"])
-        again = (again & (ranked["spectrum"] != "")).sort_index()
-        if again.any():
-            journal.info(f"{again.sum():,} PSMs repeat another file's and are counted once.")
-            psms = psms[~again].reset_index(drop=True)
+    psms = found.psms.drop(columns="search")
+    if found.repeated and (again := repeated_matches(psms, found.psms["search"].to_numpy())).any():
+        journal.info(f"{again.sum():,} PSMs repeat another file's and are counted once.")
+        psms = psms[~again].reset_index(drop=True)
     return replace(found, psms=accept_psms(psms, options, journal))
 
 

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from abundia.confidence.repeats import repeated_matches
 from abundia.data.journal import Journal, listed
 from abundia.data.runs import run_key, run_name
-from abundia.data.tables import recoded
+from abundia.data.tables import coded, recoded
 from abundia.errors import IncompatibleInputError
 from abundia.formats.streams import PathLike
 from abundia.pipeline.identifications import Identifications, in_fixed_order
+
+_IONS_TO_JUDGE = 4
 
 
 def pair_spectra(
@@ -35,6 +38,7 @@ def pair_spectra(
                 f"its run '{run}'. Add that run's file, or name the file after the run."
             )
     names = {run: run_name(str(path)) for run, path in paired.items()}
+    repeated = {names[run] for run in found.repeated} | _searched_twice(found, names, journal)
     pairs = (f"{Path(found.files[run]).name} with {path}" for run, path in sorted(paired.items()))
     journal.info(f"Paired {listed(pairs, 12)}.")
     if unused := sorted(set(files.values()) - set(paired.values())):
@@ -47,7 +51,32 @@ def pair_spectra(
     by_run = {run_name(str(path)): path for path in files.values()}
     sources = dict.fromkeys(by_run, "") | {names[run]: file for run, file in found.files.items()}
     locations = {run: str(path.absolute()) for run, path in by_run.items()}
-    return replace(found, psms=psms, files=sources, locations=locations), by_run
+    found = replace(found, psms=psms, files=sources, locations=locations)
+    return replace(found, repeated=tuple(sorted(repeated))), by_run
+
+
+def _searched_twice(found: Identifications, names: dict[str, str], journal: Journal) -> set[str]:
+    """The spectra that several runs pair with, which is right for `a_comet` and `a_sage` only."""
+    targets, first, twice = found.psms[~found.psms["decoy"]], dict[str, str](), set()
+    for run in coded(targets["run"])[1]:
+        if (other := first.setdefault(names[run], run)) == run:
+            continue
+        both = targets[targets["run"].isin([other, run])]
+        again = repeated_matches(both.assign(run=""), (both["run"] == run).to_numpy(int))
+        ions = both.assign(again=again).groupby(["sequence", "charge"])
+        agreeing = ions["again"].any()[ions["run"].nunique() > 1]
+        if len(agreeing) >= _IONS_TO_JUDGE and agreeing.mean() < 0.5:
+            raise IncompatibleInputError(
+                f"{found.files[run]}: the runs '{other}' and '{run}' both pair with the spectra "
+                f"'{names[run]}', but their PSMs are from different spectra. Add the missing "
+                "spectra file, or leave that run out."
+            )
+        journal.warn(
+            f"The runs {other} and {run} both pair with the spectra {names[run]}, and are taken as "
+            "searches of them. If they are not, add the missing spectra file."
+        )
+        twice.add(names[run])
+    return twice
 
 
 def _partner(run: str, source: str, files: dict[str, Path]) -> Path | None:

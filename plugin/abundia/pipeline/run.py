@@ -60,12 +60,13 @@ def run(
 
     found = with_acceptance(found, confidence, journal)
     groups = infer_groups(found.psms, found.decoys, inference, journal)
-    if not (groups["accepted"].any() and found.psms["accepted"].any()):
-        raise InputEmptyError(
-            f"{listed(sorted(set(found.files.values()) - {''}), 3)}: no protein passes the "
-            "thresholds. Check the search, or loosen -psm_fdr and -protein_fdr (without decoys, "
-            "-min_psm_probability and -min_protein_probability)."
-        )
+    for kind, table in (("PSM", found.psms), ("protein", groups)):
+        if not table["accepted"].any():
+            raise InputEmptyError(
+                f"{listed(sorted(set(found.files.values()) - {''}), 3)}: no {kind} passes the "
+                f"threshold. Check the search, or loosen -{kind.lower()}_fdr (without decoys, "
+                f"-min_{kind.lower()}_probability)."
+            )
     ions, fits = extract_ions(found, by_run, matched, extraction, execution, journal)
     accepted = groups[groups["accepted"]].reset_index(drop=True)
     proteins, quantities = quantify_ions(
