@@ -3,12 +3,12 @@
 python tests/benchmarks/comparison.py [calls] [mock] [competition]
 """
 
-import sys
+import argparse
 import tempfile
 from pathlib import Path
 
 import pandas as pd
-from measuring import DATA, abundia, print_table, score
+from measuring import DATA, abundia, parse_parts, print_table, score
 
 SETS = ("cptac_abc", "iprg2015_intensity", "ionstar", "iprg2015_counts")
 
@@ -58,7 +58,7 @@ def competition(work):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (calls, mock, competition)}
+    arguments = parse_parts(argparse.ArgumentParser(usage=__doc__), (calls, mock, competition))
     with tempfile.TemporaryDirectory() as folder:
-        for part in sys.argv[1:] or parts:
-            parts[part](Path(folder))
+        for part in arguments.parts:
+            part(Path(folder))

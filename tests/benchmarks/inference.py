@@ -3,13 +3,14 @@
 python tests/benchmarks/inference.py [accuracy] [peer] [scale]
 """
 
+import argparse
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import DATA, abundia, measure, print_table, score
+from measuring import DATA, abundia, measure, parse_parts, print_table, score
 from pyteomics import fasta, parser
 
 SETS = ("prest_a", "prest_ab", "sigma49", "yeast", "18mix", "dme")
@@ -132,7 +133,7 @@ def scale(work):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (accuracy, peer, scale)}
+    arguments = parse_parts(argparse.ArgumentParser(usage=__doc__), (accuracy, peer, scale))
     with tempfile.TemporaryDirectory() as folder:
-        for part in sys.argv[1:] or parts:
-            parts[part](Path(folder))
+        for part in arguments.parts:
+            part(Path(folder))

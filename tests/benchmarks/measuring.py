@@ -27,6 +27,17 @@ class Cost:
     peak_megabytes: float
 
 
+def parse_parts(parser, functions):
+    """The command line, with `parts`: the functions that it names, or else all of them."""
+    known = {function.__name__: function for function in functions}
+    parser.add_argument("parts", nargs="*")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(known):
+        parser.error(f"no part {', '.join(sorted(unknown))}; choose from {', '.join(known)}")
+    arguments.parts = [known[name] for name in arguments.parts or known]
+    return arguments
+
+
 def measure(*command):
     """Run a command with one thread for numerical libraries."""
     words = [str(word) for word in command]

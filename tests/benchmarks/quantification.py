@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 from unittest import mock
 
-from measuring import DATA, abundia, measure, print_table, score
+from measuring import DATA, abundia, measure, parse_parts, print_table, score
 
 from abundia.pipeline.outputs import write_table
 from abundia.pipeline.quantify import quantify
@@ -93,12 +93,10 @@ def ratios(out, peer):
 
 
 if __name__ == "__main__":
-    parts = {"levels": levels, "priors": priors, "ratios": ratios}
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("parts", nargs="*")
     parser.add_argument("--peer")
-    arguments = parser.parse_args()
+    arguments = parse_parts(parser, (levels, priors, ratios))
     with tempfile.TemporaryDirectory() as folder:
-        for part in arguments.parts or parts:
-            parts[part](Path(folder) / "proteins.tsv", arguments.peer)
+        for part in arguments.parts:
+            part(Path(folder) / "proteins.tsv", arguments.peer)
             print()

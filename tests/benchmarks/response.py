@@ -7,7 +7,7 @@ import argparse
 import time
 
 import numpy as np
-from measuring import DATA, print_table
+from measuring import DATA, parse_parts, print_table
 from sklearn.svm import NuSVR
 
 from abundia.data.journal import Journal
@@ -98,11 +98,9 @@ def methods(_grid):
 
 
 if __name__ == "__main__":
-    parts = {"default": default, "learners": learners, "speed": speed, "methods": methods}
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("parts", nargs="*")
     parser.add_argument("--grid", default="coarse")
-    arguments = parser.parse_args()
-    for part in arguments.parts or parts:
-        parts[part](arguments.grid)
+    arguments = parse_parts(parser, (default, learners, speed, methods))
+    for part in arguments.parts:
+        part(arguments.grid)
         print()
