@@ -1,6 +1,6 @@
 """Writing files whose content is already in memory."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -8,9 +8,9 @@ from abundia.errors import OutputError
 from abundia.formats.outputs import check_outputs, write_outputs
 
 
-def write_files(files: Mapping[Path, str | bytes]) -> None:
-    """Write all files or none. Text becomes UTF-8, with its line ends as they are."""
-    check_outputs(files, ())
+def write_files(files: Mapping[Path, str | bytes], inputs: Iterable[Path] = ()) -> None:
+    """Write all files or none, and never over `inputs`. Text becomes UTF-8, line ends unchanged."""
+    check_outputs(files, inputs)
     write_outputs({path: partial(_write, content) for path, content in files.items()})
 
 

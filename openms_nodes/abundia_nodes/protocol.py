@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from abundia.errors import OptionError
-from abundia.formats.outputs import check_outputs
 from abundia_nodes.commandline import typed_value
 from abundia_nodes.declaration import PROTOCOL, Arguments, Node
 from abundia_nodes.files import write_files
@@ -43,8 +42,7 @@ def write_descriptions(request: Request) -> None:
     if request.write_ctd:
         files[request.write_ctd / f"{node.executable}.ctd"] = ctd_text(node)
     given = {port.name: request.values.get(port.name, []) for port in node.inputs}
-    check_outputs(files, Arguments(node, given).paths(node.inputs))
-    write_files(files)
+    write_files(files, Arguments(node, given).paths(node.inputs))
 
 
 def _stored(
