@@ -17,6 +17,7 @@ from abundia.options.execution import ExecutionOptions
 from abundia.version import __version__
 
 Line = tuple[str, str]
+Fixed = set[tuple[str, str]]
 SOFTWARE = parameter("Abundia", value=__version__)
 _RELATIVE_UNIT = parameter("Relative quantification unit", "PRIDE:0000393")
 _ABSOLUTE_UNIT = parameter("Absolute quantification unit", "PRIDE:0000394")
@@ -43,7 +44,7 @@ def study_of(analysis: Analysis) -> Study:
     return Study(design, runs, samples, sorted(set(samples["condition"])))
 
 
-def fixed_modifications(analysis: Analysis) -> set[tuple[str, str]]:
+def fixed_modifications(analysis: Analysis) -> Fixed:
     """The (term, site) of each modification that was searched as fixed."""
     searched = [m for s in analysis.details.provenance.searches for m in s.modifications]
     fixed = {(m.mass, m.site) for m in searched if m.fixed}
@@ -63,7 +64,7 @@ def _on_every_cysteine(analysis: Analysis) -> set[float]:
     return shifts if len(shifts) == 1 and 0 not in shifts else set()
 
 
-def metadata(analysis: Analysis, study: Study, sections: list[str]) -> Iterator[Line]:
+def metadata(analysis: Analysis, study: Study, fixed: Fixed, sections: list[str]) -> Iterator[Line]:
     """The keys and values for a file with the given sections (PRT, PEP, PSM)."""
     quantities = analysis.details.quantities
     yield "mzTab-version", "1.0.0"
@@ -75,7 +76,7 @@ def metadata(analysis: Analysis, study: Study, sections: list[str]) -> Iterator[
     for number, setting in enumerate(_settings(analysis), 1):
         yield f"software[1]-setting[{number}]", cells.text(setting)
     yield from _scores(sections)
-    yield from _modifications(analysis)
+    yield from _modifications(analysis, fixed)
     for run, number in study.runs.items():
         location = analysis.details.provenance.locations.get(run, "")
         yield f"ms_run[{number}]-location", cells.location(location)
@@ -114,7 +115,7 @@ def _scores(sections: list[str]) -> Iterator[Line]:
         yield "psm_search_engine_score[1]", probability
 
 
-def _modifications(analysis: Analysis) -> Iterator[Line]:
+def _modifications(analysis: Analysis, fixed: Fixed) -> Iterator[Line]:
     """Those that were searched, and as variable ones any others that the peptides carry."""
     found = {
         (m.mass, m.site) for s in analysis.details.provenance.searches for m in s.modifications
@@ -129,7 +130,6 @@ def _modifications(analysis: Analysis) -> Iterator[Line]:
         names[cells.modification_term(mass, site), site] = (
             known.name if known else "unknown modification"
         )
-    fixed = fixed_modifications(analysis)
     kinds = (("fixed", fixed, "MS:1002453"), ("variable", set(names) - fixed, "MS:1002454"))
     for kind, entries, none in kinds:
         if not entries:

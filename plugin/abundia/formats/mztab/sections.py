@@ -13,7 +13,7 @@ from abundia.data.membership import find_membership
 from abundia.data.peptides import mass_to_charge, parse_proforma, strip_modifications
 from abundia.data.tables import coded, split_list
 from abundia.formats.mztab import cells
-from abundia.formats.mztab.metadata import SOFTWARE, Study, fixed_modifications
+from abundia.formats.mztab.metadata import SOFTWARE, Fixed, Study
 
 Columns = dict[str, Any]
 _SPECIES = re.compile(r"\bOS=(.+?)(?= [A-Z]{2}=|$)")
@@ -51,7 +51,9 @@ def protein_section(analysis: Analysis, study: Study, groups: pd.DataFrame) -> p
     return pd.DataFrame(columns)
 
 
-def peptide_section(analysis: Analysis, study: Study, groups: pd.DataFrame) -> pd.DataFrame:
+def peptide_section(
+    analysis: Analysis, study: Study, groups: pd.DataFrame, fixed: Fixed
+) -> pd.DataFrame:
     """One row per ion, under the group that takes most of its signal."""
     quantities, ions = analysis.details.quantities, analysis.ions
     if quantities is None or ions is None:
@@ -59,7 +61,7 @@ def peptide_section(analysis: Analysis, study: Study, groups: pd.DataFrame) -> p
     owners = find_membership(quantities.species, groups).largest()
     species = quantities.species.iloc[owners.row]
     peptides = [parse_proforma(sequence) for sequence in species["sequence"]]
-    charge, fixed = species["charge"].to_numpy(), fixed_modifications(analysis)
+    charge = species["charge"].to_numpy()
     keys = pd.MultiIndex.from_frame(species[["sequence", "charge"]])
     by_ion = ions.groupby(["sequence", "charge"])
     columns = {
