@@ -7,9 +7,8 @@ import pandas as pd
 
 from abundia.data.fits import ExampleFit
 from abundia.data.journal import Journal
-from abundia.data.peptides import mass_to_charge, neutral_masses
-from abundia.data.tables import coded, conform_ions, protein_list, recoded, split_list
-from abundia.extraction.counts import count_spectra
+from abundia.data.tables import conform_ions, protein_list, recoded, split_list
+from abundia.extraction.counts import ION, count_spectra
 from abundia.formats.spectra import check_spectra
 from abundia.formats.streams import PathLike
 from abundia.options.confidence import ConfidenceOptions
@@ -82,7 +81,7 @@ def extract_ions(
         for run in sorted(set(spectra) - set(ions["run"].unique())):
             if found.files[run]:
                 journal.warn(f"{found.files[run]}: no PSM of the run {run} is accepted.")
-        _check_masses(psms, journal)
+        _check_masses(psms, ions, journal)
         runs = {run: (path, found.files[run]) for run, path in spectra.items()}
         ions, fits = add_intensities(ions, psms, runs, design, options, execution, journal)
     else:
@@ -90,11 +89,10 @@ def extract_ions(
     return conform_ions(ions, "the ion table"), fits
 
 
-def _check_masses(psms: pd.DataFrame, journal: Journal) -> None:
+def _check_masses(psms: pd.DataFrame, ions: pd.DataFrame, journal: Journal) -> None:
     """Ions are traced at the m/z of their sequences, which must be that of their precursors."""
-    codes, sequences = coded(psms["sequence"])
-    charge = psms["charge"].to_numpy()
-    gap = (psms["mz"] - mass_to_charge(neutral_masses(sequences)[codes], charge)).abs() * charge
+    theoretical = ions["mz"].to_numpy()[psms.groupby(ION).ngroup()]
+    gap = (psms["mz"] - theoretical).abs() * psms["charge"]
     if (wrong := gap > _WRONG_MASS).mean() > 0.02:
         journal.warn(
             f"{wrong.sum():,} of {len(psms):,} PSMs, such as {psms['sequence'][wrong].iloc[0]}, do "
