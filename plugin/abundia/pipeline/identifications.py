@@ -30,8 +30,8 @@ from abundia.pipeline.inputs import Sources, as_list, name_of
 class Identifications:
     """All PSMs of a job in a fixed order. `files` and `locations` are by run, empty runs too.
 
-    Until acceptance, the PSMs have `search`, their file's number, and `competing`. `repeated` are
-    the runs of which several searches hold targets.
+    Until acceptance, the PSMs have `search`, their file's number, and `competing`. `repeated` says
+    that several searches hold targets of one run.
     """
 
     psms: pd.DataFrame
@@ -39,7 +39,7 @@ class Identifications:
     searches: tuple[SearchSettings, ...]
     files: dict[str, str]
     locations: dict[str, str]
-    repeated: tuple[str, ...] = ()
+    repeated: bool = False
 
     @property
     def enzyme(self) -> Enzyme | None:
@@ -71,7 +71,7 @@ def read_identifications(
         locations |= result.locations
     searches = tuple(result.settings for result in results)
     locations = {run: locations.get(run, "") for run in files}
-    repeated = _repeated_runs(results, journal)
+    repeated = bool(_repeated_runs(results, journal))
     return Identifications(in_fixed_order(psms), decoys, searches, files, locations, repeated)
 
 

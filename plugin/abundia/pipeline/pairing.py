@@ -38,7 +38,7 @@ def pair_spectra(
                 f"its run '{run}'. Add that run's file, or name the file after the run."
             )
     names = {run: run_name(str(path)) for run, path in paired.items()}
-    repeated = {names[run] for run in found.repeated} | _searched_twice(found, names, journal)
+    repeated = _searched_twice(found, names, journal) or found.repeated
     pairs = (f"{Path(found.files[run]).name} with {path}" for run, path in sorted(paired.items()))
     journal.info(f"Paired {listed(pairs, 12)}.")
     if unused := sorted(set(files.values()) - set(paired.values())):
@@ -51,17 +51,17 @@ def pair_spectra(
     by_run = {run_name(str(path)): path for path in files.values()}
     sources = dict.fromkeys(by_run, "") | {names[run]: file for run, file in found.files.items()}
     locations = {run: str(path.absolute()) for run, path in by_run.items()}
-    found = replace(found, psms=psms, files=sources, locations=locations)
-    return replace(found, repeated=tuple(sorted(repeated))), by_run
+    return replace(found, psms=psms, files=sources, locations=locations, repeated=repeated), by_run
 
 
-def _searched_twice(found: Identifications, names: dict[str, str], journal: Journal) -> set[str]:
-    """The spectra that several runs pair with, which is right for `a_comet` and `a_sage` only."""
-    targets, first, twice = found.psms[~found.psms["decoy"]], dict[str, str](), set()
-    for run in coded(targets["run"])[1]:
+def _searched_twice(found: Identifications, names: dict[str, str], journal: Journal) -> bool:
+    """Whether runs share a spectra file, which is right for `a_comet` and `a_sage` only."""
+    runs, target = found.psms["run"], ~found.psms["decoy"]
+    first, twice = dict[str, str](), False
+    for run in coded(runs[target])[1]:
         if (other := first.setdefault(names[run], run)) == run:
             continue
-        both = targets[targets["run"].isin([other, run])]
+        both = found.psms[target & runs.isin([other, run])]
         again = repeated_matches(both.assign(run=""), (both["run"] == run).to_numpy(int))
         ions = both.assign(again=again).groupby(["sequence", "charge"])
         agreeing = ions["again"].any()[ions["run"].nunique() > 1]
@@ -75,7 +75,7 @@ def _searched_twice(found: Identifications, names: dict[str, str], journal: Jour
             f"The runs {other} and {run} both pair with the spectra {names[run]}, and are taken as "
             "searches of them. If they are not, add the missing spectra file."
         )
-        twice.add(names[run])
+        twice = True
     return twice
 
 
