@@ -12,13 +12,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from abundia.api.train import Training
 from abundia.confidence.mapping import map_peptides
 from abundia.data.database import Database
 from abundia.data.enzymes import TRYPSIN
 from abundia.data.journal import Journal
 from abundia.data.peptides import strip_modifications
-from abundia.formats.fasta import read_fasta
-from abundia.pipeline.train import Study, Training
+from abundia.formats.sequences.fasta import read_fasta
+from abundia.pipeline.training import Study
 from abundia.quantification.learning import detection_examples
 from abundia.response.boosted import fit_boosted
 from abundia.response.detection import fit_detection

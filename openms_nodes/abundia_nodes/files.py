@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from abundia.errors import OutputError
-from abundia.formats.outputs import check_outputs, write_outputs
+from abundia.formats.files.outputs import check_outputs, write_outputs
 
 
 def write_files(files: Mapping[Path, str | bytes], inputs: Iterable[Path] = ()) -> None:

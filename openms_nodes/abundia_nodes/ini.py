@@ -8,9 +8,9 @@ from typing import Any
 from lxml import etree
 
 from abundia.errors import InputCorruptError, OptionError
-from abundia.formats.encodings import read_text
-from abundia.formats.xml import Element, root_name
-from abundia.formats.xml_output import add, document, element
+from abundia.formats.files.encodings import read_text
+from abundia.formats.files.xml import Element, root_name
+from abundia.formats.files.xml_output import add, document, element
 from abundia.options.declaration import Option
 from abundia.version import __version__
 from abundia_nodes.declaration import CATEGORY, Node, Port

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from abundia.errors import AbundiaError
-from abundia.formats.outputs import check_outputs, write_outputs
+from abundia.formats.files.outputs import check_outputs, write_outputs
 from abundia.version import __version__
 from abundia_nodes import exit_codes, messages
 from abundia_nodes.commandline import resolve, split_words

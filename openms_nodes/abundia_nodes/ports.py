@@ -1,44 +1,41 @@
 """The ports that several nodes share."""
 
+from abundia.formats.designs.catalogue import DESIGNS
+from abundia.formats.files.catalogue import TABLE_EXTENSIONS
+from abundia.formats.ions import catalogue as ions
+from abundia.formats.searches.catalogue import SEARCHES
+from abundia.formats.sequences.catalogue import DATABASES
+from abundia.formats.spectra.catalogue import RUNS
 from abundia_nodes.declaration import Port
 
-# Readers go by content. These lists only decide which edges a workflow editor allows: TOPPAS
-# looks at the last extension alone (x.pep.xml), and renames tables to .unknown.
-TABLE = ("tsv", "csv", "txt", "xlsx", "gz", "unknown")
-SEARCH_RESULTS = ("idXML", "pepXML", "mzid", "pout", "xml", *TABLE)
+# Readers go by content. Extensions only decide which edges a workflow editor allows.
+TABLE = TABLE_EXTENSIONS
 
 
 def search_results(name: str) -> Port:
-    description = (
-        "Search results: idXML, pepXML, mzIdentML, or the PSM tables of Abundia, Percolator, "
-        "mokapot, Sage, FragPipe or MaxQuant."
-    )
-    return Port(name, description, SEARCH_RESULTS, required=True, many=True)
+    description = f"Search results: {SEARCHES.names}."
+    return Port(name, description, SEARCHES.extensions, required=True, many=True)
 
 
 SPECTRA = Port(
     "in",
-    "Spectra. Without them, ions get spectral counts only.",
-    ("mzML", "mzXML", "gz"),
+    f"Spectra: {RUNS.names}. Without them, ions get spectral counts only.",
+    RUNS.extensions,
     many=True,
 )
 ION_TABLES = Port(
     "in",
-    "Ion tables: Abundia's, MaxQuant's evidence.txt or peptides.txt, MSstats's long format, "
-    "or consensusXML or featureXML with identifications.",
-    (*TABLE, "consensusXML", "featureXML"),
+    f"Measured ions: {ions.ION_TABLES.names}.",
+    ions.ION_TABLES.extensions,
     required=True,
     many=True,
 )
 GROUPS = Port("groups", "Protein groups from 'infer'; the accepted ones are used.", TABLE)
-FASTA = Port(
-    "fasta", "The protein database that was searched.", ("fasta", "fa", "faa", "fas", "gz")
-)
+FASTA = Port("fasta", "The protein database that was searched.", DATABASES.extensions)
 DESIGN = Port(
     "design",
-    "Experimental design: Abundia's table, OpenMS's, or SDRF. Without one, each run is its own "
-    "sample.",
-    TABLE,
+    f"Experimental design: {DESIGNS.names}. Without one, each run is its own sample.",
+    DESIGNS.extensions,
 )
 MZTAB = Port("out", "The results as mzTab 1.0.0.", ("mzTab",))
 PROTEINS = Port("out_proteins", "Table of protein groups.", ("tsv",))

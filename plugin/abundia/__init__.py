@@ -18,16 +18,18 @@ from abundia.options.response import ResponseOptions
 from abundia.version import __version__
 
 if TYPE_CHECKING:
+    from abundia.api.compare import compare
+    from abundia.api.convert import convert
+    from abundia.api.extract import extract
+    from abundia.api.infer import infer
+    from abundia.api.predict import predict
+    from abundia.api.quantify import quantify
+    from abundia.api.run import run
+    from abundia.api.train import Training, train
+    from abundia.api.write_mztab import write_mztab
+    from abundia.api.write_report import write_report
+    from abundia.api.write_table import write_table
     from abundia.data.analysis import Analysis
-    from abundia.pipeline.compare import compare
-    from abundia.pipeline.convert import convert
-    from abundia.pipeline.extract import extract
-    from abundia.pipeline.infer import infer
-    from abundia.pipeline.outputs import write_mztab, write_report, write_table
-    from abundia.pipeline.predict import predict
-    from abundia.pipeline.quantify import quantify
-    from abundia.pipeline.run import run
-    from abundia.pipeline.train import Training, train
 
 __all__ = [
     "AbundiaError",
@@ -54,19 +56,13 @@ __all__ = [
     "write_table",
 ]
 
-_HOMES = {
-    "Analysis": "data.analysis",
-    "Training": "pipeline.train",
-    "write_mztab": "pipeline.outputs",
-    "write_report": "pipeline.outputs",
-    "write_table": "pipeline.outputs",
-}
+_HOMES = {"Analysis": "data.analysis", "Training": "api.train"}
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'abundia' has no attribute '{name}'")
-    return getattr(import_module(f"abundia.{_HOMES.get(name, f'pipeline.{name}')}"), name)
+    return getattr(import_module(f"abundia.{_HOMES.get(name, f'api.{name}')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -13,8 +13,8 @@ from unittest import mock
 
 from measuring import DATA, abundia, measure, parse_parts, print_table, score
 
-from abundia.pipeline.outputs import write_table
-from abundia.pipeline.quantify import quantify
+from abundia.api.quantify import quantify
+from abundia.api.write_table import write_table
 
 HERE = Path(__file__).resolve().parent
 LEVEL_SETS = ("absolute/ups2_yeast_dda", "absolute/ups2_yeast_dia", "halves/yeast")

@@ -10,12 +10,13 @@ import numpy as np
 from measuring import DATA, parse_parts, print_table
 from sklearn.svm import NuSVR
 
+from abundia.api.evaluate import evaluate
+from abundia.api.train import train
 from abundia.data.journal import Journal
-from abundia.formats.fasta import read_fasta
+from abundia.formats.sequences.fasta import read_fasta
 from abundia.options.quantification import QuantificationOptions
 from abundia.options.response import FEATURE_SETS, ResponseOptions
-from abundia.pipeline.evaluate import evaluate
-from abundia.pipeline.train import Study, train
+from abundia.pipeline.training import Study
 from abundia.quantification.learning import learn_detection
 from abundia.response.feature_sets import feature_set
 from abundia.response.learners import Learner, prepare_learner, standardise

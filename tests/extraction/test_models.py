@@ -12,7 +12,7 @@ from abundia.extraction.apexes import choose_apexes
 from abundia.extraction.centroids import centroided, is_profile
 from abundia.extraction.isotopes import heavy_atom_rates, isotope_shares
 from abundia.extraction.traces import Traces
-from abundia.formats.spectra import read_spectra
+from abundia.formats.spectra.reading import read_spectra
 from support.resources import shared
 from support.scan_files import isotopes, random_peptides
 

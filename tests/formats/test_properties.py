@@ -14,9 +14,9 @@ from abundia.data.database import Database
 from abundia.data.journal import Journal
 from abundia.data.peptides import AMINO_ACIDS, parse_proforma, write_proforma
 from abundia.errors import AbundiaError
-from abundia.formats.fasta import read_fasta, write_fasta
-from abundia.formats.notation import parse_notation
-from abundia.formats.openms_sequences import proforma_to_openms
+from abundia.formats.sequences.fasta import read_fasta, write_fasta
+from abundia.formats.sequences.notation import parse_notation
+from abundia.formats.sequences.openms_notation import proforma_to_openms
 from abundia.pipeline.inputs import load_design, load_ions
 from support.text_files import cells, tabbed
 

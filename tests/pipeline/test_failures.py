@@ -92,7 +92,7 @@ def test_termination_while_writing_leaves_the_earlier_output(cli, simulated, tmp
         path.write_text("half")
         signal.raise_signal(signal.SIGTERM)
 
-    monkeypatch.setattr("abundia.formats.tables.write_table", terminated)
+    monkeypatch.setattr("abundia.formats.files.tables.write_table", terminated)
     (tmp_path / "psms.tsv").write_text("earlier")
     cli("convert", "-in", simulated.ids[0], "-out", tmp_path / "psms.tsv", code=130)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]

@@ -10,7 +10,7 @@ import pytest
 from pyteomics import mass
 
 import abundia
-from abundia.formats.msstats import write_msstats
+from abundia.formats.exports.msstats import write_msstats
 from support.resources import example, program, shared
 from support.tables import read
 from support.text_files import cells

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 from abundia import QuantificationOptions, quantify
+from abundia.api.predict import predict
+from abundia.api.train import train
 from abundia.errors import AbundiaError, IncompatibleInputError
 from abundia.options.response import ResponseOptions
-from abundia.pipeline.predict import predict
-from abundia.pipeline.train import train
 from support.ion_tables import ion_table, matrix, simulate, write_fasta
 from support.resources import shared
 

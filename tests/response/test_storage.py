@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from abundia.api.predict import predict
 from abundia.errors import IncompatibleInputError, InputCorruptError
-from abundia.pipeline.predict import predict
 from abundia.response.storage import checksum
 
 STORED = Path(__file__).parent / "version_1"

@@ -1,7 +1,7 @@
 """Small text tables, written with `|` between cells and `¦` for a literal bar."""
 
 from abundia.data.journal import Journal
-from abundia.formats.search_results import read_search_result
+from abundia.formats.recognition import read_search_result
 
 
 def tabbed(*rows, delimiter="\t"):

@@ -20,9 +20,9 @@ _COMPETITION = Port(
 
 
 def _action(arguments: Arguments) -> Writers:
-    from abundia.formats.msstats import write_msstats
-    from abundia.formats.tables import write_table
-    from abundia.pipeline.compare import compare
+    from abundia.api.compare import compare
+    from abundia.formats.exports.msstats import write_msstats
+    from abundia.formats.files.tables import write_table
     from abundia.pipeline.outputs import fill_report
 
     for output, needed in ((_CLEAVAGE.name, "fasta"), (_COMPETITION.name, "competitors")):

@@ -9,8 +9,8 @@ from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
 
 
 def _action(arguments: Arguments) -> Writers:
-    from abundia.formats.tables import write_table
-    from abundia.pipeline.convert import convert
+    from abundia.api.convert import convert
+    from abundia.formats.files.tables import write_table
 
     psms = convert(
         arguments["in"],

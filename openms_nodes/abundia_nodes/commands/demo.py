@@ -2,17 +2,30 @@
 
 from pathlib import Path
 
+from abundia.options.comparison import ComparisonOptions
 from abundia.options.declaration import Option
 from abundia.options.execution import ExecutionOptions
 from abundia_nodes.declaration import Arguments, Node, Writers
 
 
 def _action(arguments: Arguments) -> Writers:
-    from abundia.pipeline.demo import demo
+    from abundia.api.run import run
+    from abundia.pipeline.demo import write_experiment, write_results
+    from abundia.simulation.experiment import simulate_experiment
+    from abundia.simulation.recovery import measure_recovery
 
     folder = Path(arguments["out_dir"])
     print(f"Writing a simulated experiment to {folder}, and analysing it.", flush=True)
-    _, recovery = demo(folder, arguments["seed"], arguments.stage(ExecutionOptions))
+    experiment = simulate_experiment(arguments["seed"])
+    analysis = run(
+        *write_experiment(experiment, folder),
+        fasta=folder / "database.fasta",
+        design=folder / "design.tsv",
+        comparison=ComparisonOptions(),
+        execution=arguments.stage(ExecutionOptions),
+    )
+    write_results(analysis, folder)
+    recovery = measure_recovery(experiment, analysis)
     print(
         "\nThe data are simulated, so the truth is known:\n"
         f"  Proteins found          {recovery.found} of {recovery.present} present, "

@@ -10,8 +10,8 @@ from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
 
 
 def _action(arguments: Arguments) -> Writers:
-    from abundia.formats.tables import write_table
-    from abundia.pipeline.evaluate import evaluate
+    from abundia.api.evaluate import evaluate
+    from abundia.formats.files.tables import write_table
 
     table = evaluate(
         arguments["in"],

@@ -10,8 +10,8 @@ from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
 
 
 def _action(arguments: Arguments) -> Writers:
-    from abundia.formats.tables import write_table
-    from abundia.pipeline.extract import extract
+    from abundia.api.extract import extract
+    from abundia.formats.files.tables import write_table
 
     ions = extract(
         arguments["ids"],

@@ -10,11 +10,11 @@ from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
 
 
 def _action(arguments: Arguments) -> Writers:
-    from abundia.formats.idxml_writer import write_idxml
-    from abundia.formats.mztab.writer import write_mztab
-    from abundia.formats.protxml import write_protxml
-    from abundia.formats.tables import write_table
-    from abundia.pipeline.infer import infer
+    from abundia.api.infer import infer
+    from abundia.formats.exports.idxml import write_idxml
+    from abundia.formats.exports.mztab.writer import write_mztab
+    from abundia.formats.exports.protxml import write_protxml
+    from abundia.formats.files.tables import write_table
 
     analysis = infer(
         arguments["in"],

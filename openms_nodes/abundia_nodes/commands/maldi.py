@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from abundia.formats.spectra.catalogue import MALDI_SPECTRA
 from abundia.options.execution import ExecutionOptions
 from abundia.options.maldi import MaldiOptions
 from abundia_nodes import ports
@@ -10,8 +11,8 @@ from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
 
 
 def _action(arguments: Arguments) -> Writers:
-    from abundia.formats.tables import write_table
-    from abundia.pipeline.maldi import maldi
+    from abundia.api.maldi import maldi
+    from abundia.formats.files.tables import write_table
 
     ions = maldi(
         arguments["in"],
@@ -31,8 +32,8 @@ NODE = Node(
     inputs=(
         Port(
             "in",
-            "Profile spectra or peak lists: mzML, mzXML, or text with m/z and intensity.",
-            ("mzML", "mzXML", "tsv", "csv", "txt", "gz"),
+            f"Profile spectra or peak lists: {MALDI_SPECTRA.names}.",
+            MALDI_SPECTRA.extensions,
             required=True,
             many=True,
         ),

@@ -9,8 +9,8 @@ from abundia_nodes.declaration import Arguments, Node, Port, Writers
 
 
 def _action(arguments: Arguments) -> Writers:
-    from abundia.formats.tables import write_table
-    from abundia.pipeline.predict import predict
+    from abundia.api.predict import predict
+    from abundia.formats.files.tables import write_table
 
     table = predict(
         arguments["in"],

@@ -16,9 +16,9 @@ STANDARDS = Port(
 
 
 def _action(arguments: Arguments) -> Writers:
-    from abundia.formats.mztab.writer import write_mztab
-    from abundia.formats.tables import write_table
-    from abundia.pipeline.quantify import quantify
+    from abundia.api.quantify import quantify
+    from abundia.formats.exports.mztab.writer import write_mztab
+    from abundia.formats.files.tables import write_table
 
     analysis = quantify(
         arguments["in"],

@@ -15,12 +15,12 @@ from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
 
 
 def _action(arguments: Arguments) -> Writers:
-    from abundia.formats.msstats import write_msstats
-    from abundia.formats.mztab.writer import write_mztab
-    from abundia.formats.tables import write_table
-    from abundia.pipeline.compare import has_conditions
+    from abundia.api.run import run
+    from abundia.formats.exports.msstats import write_msstats
+    from abundia.formats.exports.mztab.writer import write_mztab
+    from abundia.formats.files.tables import write_table
+    from abundia.pipeline.comparison import has_conditions
     from abundia.pipeline.outputs import fill_report
-    from abundia.pipeline.run import run
 
     compared = arguments["out_comparison"] or (
         arguments["out_report"] and has_conditions(arguments["design"])

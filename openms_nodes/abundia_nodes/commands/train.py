@@ -10,9 +10,9 @@ from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
 
 
 def _action(arguments: Arguments) -> Writers:
-    from abundia.formats.model import write_model_document
-    from abundia.formats.tables import write_table
-    from abundia.pipeline.train import train
+    from abundia.api.train import train
+    from abundia.formats.files.tables import write_table
+    from abundia.formats.response_models import write_model_document
     from abundia.response.storage import to_document
 
     training = train(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from abundia.formats.xml_output import document
+from abundia.formats.files.xml_output import document
 from abundia_nodes.commandline import typed_value
 from abundia_nodes.commands import all_nodes, topp_nodes
 from abundia_nodes.descriptors import knime, registry

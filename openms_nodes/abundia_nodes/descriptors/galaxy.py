@@ -4,8 +4,8 @@ import keyword
 
 from lxml import etree
 
-from abundia.formats.xml import Element
-from abundia.formats.xml_output import add, document, element
+from abundia.formats.files.xml import Element
+from abundia.formats.files.xml_output import add, document, element
 from abundia.options.declaration import Option
 from abundia.version import __version__
 from abundia_nodes.declaration import Node, Port

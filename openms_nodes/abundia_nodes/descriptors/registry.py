@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from abundia.formats.xml_output import add, document, element
+from abundia.formats.files.xml_output import add, document, element
 from abundia_nodes.declaration import CATEGORY
 
 

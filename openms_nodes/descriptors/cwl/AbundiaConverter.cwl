@@ -9,7 +9,7 @@ hints:
 inputs:
   in:
     type: "File[]"
-    doc: "Search results: idXML, pepXML, mzIdentML, or the PSM tables of Abundia, Percolator, mokapot, Sage, FragPipe or MaxQuant."
+    doc: "Search results: idXML, pepXML, mzIdentML 1.1 or later, Abundia's PSM table, MaxQuant's evidence.txt, FragPipe's psm.tsv, Percolator's PSMs, mokapot's PSMs or Sage's results."
     inputBinding:
       prefix: "-in"
   fasta:

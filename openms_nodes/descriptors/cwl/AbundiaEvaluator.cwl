@@ -9,12 +9,12 @@ hints:
 inputs:
   in:
     type: "File[]"
-    doc: "Ion tables: Abundia's, MaxQuant's evidence.txt or peptides.txt, MSstats's long format, or consensusXML or featureXML with identifications."
+    doc: "Measured ions: Abundia's ion table, MaxQuant's evidence.txt, MaxQuant's peptides.txt, MSstats's long format, consensusXML or featureXML."
     inputBinding:
       prefix: "-in"
   design:
     type: "File?"
-    doc: "Experimental design: Abundia's table, OpenMS's, or SDRF. Without one, each run is its own sample."
+    doc: "Experimental design: Abundia's table, OpenMS's design, SDRF or MSstats's annotation. Without one, each run is its own sample."
     inputBinding:
       prefix: "-design"
   out:

@@ -9,12 +9,12 @@ hints:
 inputs:
   ids:
     type: "File[]"
-    doc: "Search results: idXML, pepXML, mzIdentML, or the PSM tables of Abundia, Percolator, mokapot, Sage, FragPipe or MaxQuant."
+    doc: "Search results: idXML, pepXML, mzIdentML 1.1 or later, Abundia's PSM table, MaxQuant's evidence.txt, FragPipe's psm.tsv, Percolator's PSMs, mokapot's PSMs or Sage's results."
     inputBinding:
       prefix: "-ids"
   in:
     type: "File[]?"
-    doc: "Spectra. Without them, ions get spectral counts only."
+    doc: "Spectra: mzML or mzXML. Without them, ions get spectral counts only."
     inputBinding:
       prefix: "-in"
   fasta:
@@ -24,7 +24,7 @@ inputs:
       prefix: "-fasta"
   design:
     type: "File?"
-    doc: "Experimental design: Abundia's table, OpenMS's, or SDRF. Without one, each run is its own sample."
+    doc: "Experimental design: Abundia's table, OpenMS's design, SDRF or MSstats's annotation. Without one, each run is its own sample."
     inputBinding:
       prefix: "-design"
   model:

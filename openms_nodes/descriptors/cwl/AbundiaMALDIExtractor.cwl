@@ -9,7 +9,7 @@ hints:
 inputs:
   in:
     type: "File[]"
-    doc: "Profile spectra or peak lists: mzML, mzXML, or text with m/z and intensity."
+    doc: "Profile spectra or peak lists: mzML, mzXML or text with m/z and intensity."
     inputBinding:
       prefix: "-in"
   fasta:

@@ -42,7 +42,7 @@ AbundiaMALDIExtractor ${' '.join($words)}
 $advanced.force
 ]]></command>
   <inputs>
-    <param name="in_" type="data" format="mzml,mzxml,tabular,tsv,csv,txt" multiple="true" optional="false" label="in" help="Profile spectra or peak lists: mzML, mzXML, or text with m/z and intensity."/>
+    <param name="in_" type="data" format="mzml,mzxml,tabular,tsv,csv,txt" multiple="true" optional="false" label="in" help="Profile spectra or peak lists: mzML, mzXML or text with m/z and intensity."/>
     <param name="fasta" type="data" format="fasta" multiple="false" optional="false" label="fasta" help="The proteins that were digested."/>
     <param name="known" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="known" help="Table of each run's proteins (run, accession). Without it, every run has them all."/>
     <param name="wanted" type="select" multiple="true" optional="false" label="Outputs">

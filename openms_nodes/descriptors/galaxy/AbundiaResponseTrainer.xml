@@ -47,9 +47,9 @@ AbundiaResponseTrainer ${' '.join($words)}
 $advanced.force
 ]]></command>
   <inputs>
-    <param name="in_" type="data" format="tabular,tsv,csv,txt,xlsx,consensusxml,featurexml" multiple="true" optional="false" label="in" help="Ion tables: Abundia's, MaxQuant's evidence.txt or peptides.txt, MSstats's long format, or consensusXML or featureXML with identifications."/>
+    <param name="in_" type="data" format="tabular,tsv,csv,txt,xlsx,consensusxml,featurexml" multiple="true" optional="false" label="in" help="Measured ions: Abundia's ion table, MaxQuant's evidence.txt, MaxQuant's peptides.txt, MSstats's long format, consensusXML or featureXML."/>
     <param name="fasta" type="data" format="fasta" multiple="false" optional="true" label="fasta" help="The protein database that was searched."/>
-    <param name="design" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="design" help="Experimental design: Abundia's table, OpenMS's, or SDRF. Without one, each run is its own sample."/>
+    <param name="design" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="design" help="Experimental design: Abundia's table, OpenMS's design, SDRF or MSstats's annotation. Without one, each run is its own sample."/>
     <param name="validation" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="true" optional="true" label="validation" help="Ion tables of another data set, to test on."/>
     <param name="wanted" type="select" multiple="true" optional="false" label="Outputs">
       <option value="out" selected="true">The response model.</option>

@@ -1,11 +1,12 @@
 """The experimental design: which runs make which sample, in which condition."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import pandas as pd
 
 from abundia.data.journal import Journal, listed
-from abundia.data.runs import run_key
+from abundia.data.runs import find_run, run_key
 from abundia.data.tables import Column, Schema, conform
 from abundia.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
 
@@ -62,7 +63,8 @@ def match_design(
     design: pd.DataFrame, runs: Sequence[str], source: str, journal: Journal
 ) -> pd.DataFrame:
     """The design with its runs spelled as in the data. Runs without data stay, with a warning."""
-    by_key = design["run"].map(run_key).map({run_key(run): run for run in runs})
+    keys = design["run"].map(run_key)
+    by_key = keys.map(_runs_by_key(runs, set(keys), source, journal))
     matched = design["run"].where(design["run"].isin(runs), by_key)
     if (twice := matched.duplicated(keep=False) & matched.notna()).any():
         raise IncompatibleInputError(
@@ -90,6 +92,22 @@ def match_design(
         )
     design = design.assign(run=matched.fillna(design["run"]))
     return design.sort_values(["sample", "fraction", "run"], ignore_index=True)
+
+
+def _runs_by_key(
+    runs: Sequence[str], keys: set[str], source: str, journal: Journal
+) -> dict[str, str]:
+    """The run of each of the design's `keys`. One that fits two runs loosely gets neither."""
+    found = {run_key(run): run for run in runs if run_key(run) in keys}
+    loose = {run: find_run([run], keys) for run in runs if run_key(run) not in keys}
+    claims = Counter(loose.values())
+    taken = {
+        key: run for run, key in loose.items() if key and key not in found and claims[key] == 1
+    }
+    if taken:
+        pairs = (f"{key} for {run}" for key, run in sorted(taken.items()))
+        journal.info(f"{source}: took the row {listed(pairs, 3)}.")
+    return found | taken
 
 
 def samples_of(design: pd.DataFrame) -> pd.DataFrame:

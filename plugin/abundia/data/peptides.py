@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -106,3 +106,16 @@ def neutral_masses(sequences: Iterable[str]) -> Floats:
 def mass_to_charge(mass: Floats, charge: Integers) -> Floats:
     """The m/z of protonated ions; NaN where the charge is unknown (0)."""
     return mass / np.where(charge > 0, charge, np.nan) + PROTON
+
+
+@dataclass(frozen=True)
+class Notated:
+    """A peptide's residues and known shifts, and by position the names that Unimod lacks."""
+
+    residues: str
+    shifts: Mapping[int, float]
+    unknown: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def known(self) -> Peptidoform:
+        return Peptidoform(self.residues, self.shifts)

@@ -35,8 +35,3 @@ class Spectra:
         """The peaks of the MS1 scan at this position among the MS1 scans."""
         rows = slice(self.offsets[scan], self.offsets[scan + 1])
         return self.mz[rows], self.intensity[rows]
-
-
-def scan_numbers(native_ids: pd.Series) -> pd.Series:
-    """The scan number in each native id; NaN where it has none."""
-    return native_ids.str.extract(r"\bscan(?:Id)?=(\d+)")[0].astype(float)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from abundia.data.arrays import Floats, Integers
-from abundia.data.spectra import Spectra, scan_numbers
+from abundia.data.spectra import Spectra
+from abundia.data.spectrum_ids import scan_numbers
 
 # Wide enough for a corrected monoisotopic peak, or for the centre of an isolation window.
 _PRECURSOR_TOLERANCE = 3.1

@@ -1,1 +1,1 @@
-"""The stages in order, one module per command; no mathematics."""
+"""The stages that the public functions run in order; no mathematics."""

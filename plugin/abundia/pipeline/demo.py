@@ -1,21 +1,17 @@
-"""The demo: a simulated experiment, written as real files and run like any other."""
+"""The files of the demo: a simulated experiment as real inputs, and the results."""
 
 from functools import partial
 from pathlib import Path
 
 from abundia.data.analysis import Analysis
 from abundia.errors import OutputError
-from abundia.formats.fasta import write_fasta
-from abundia.formats.mztab.writer import write_mztab
-from abundia.formats.outputs import write_outputs
-from abundia.formats.simulated import write_mzml, write_pepxml
-from abundia.formats.tables import write_table
-from abundia.options.comparison import ComparisonOptions
-from abundia.options.execution import ExecutionOptions
+from abundia.formats.exports.mztab.writer import write_mztab
+from abundia.formats.exports.simulated import write_mzml, write_pepxml
+from abundia.formats.files.outputs import write_outputs
+from abundia.formats.files.tables import write_table
+from abundia.formats.sequences.fasta import write_fasta
 from abundia.pipeline.outputs import fill_report
-from abundia.pipeline.run import run
-from abundia.simulation.experiment import Experiment, simulate_experiment
-from abundia.simulation.recovery import Recovery, measure_recovery
+from abundia.simulation.experiment import Experiment
 from abundia.simulation.runs import simulate_run
 
 
@@ -45,19 +41,7 @@ def write_experiment(experiment: Experiment, folder: Path) -> tuple[list[Path], 
     return ids, spectra
 
 
-def demo(folder: Path, seed: int, execution: ExecutionOptions) -> tuple[Analysis, Recovery]:
-    """Simulate, run with the default options, and compare the result with the truth."""
-    experiment = simulate_experiment(seed)
-    ids, spectra = write_experiment(experiment, folder)
-    fasta, design = folder / "database.fasta", folder / "design.tsv"
-    analysis = run(
-        ids,
-        spectra,
-        fasta=fasta,
-        design=design,
-        comparison=ComparisonOptions(),
-        execution=execution,
-    )
+def write_results(analysis: Analysis, folder: Path) -> None:
     write_outputs(
         {
             folder / "result.mzTab": partial(write_mztab, analysis),
@@ -67,4 +51,3 @@ def demo(folder: Path, seed: int, execution: ExecutionOptions) -> tuple[Analysis
             folder / "report.html": partial(fill_report, analysis),
         }
     )
-    return analysis, measure_recovery(experiment, analysis)

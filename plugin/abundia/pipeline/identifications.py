@@ -9,19 +9,19 @@ import pandas as pd
 from abundia.confidence.acceptance import accept_psms
 from abundia.confidence.competition import mark_competing
 from abundia.confidence.decoys import Decoys, label_decoys
-from abundia.confidence.fixed import add_fixed, parse_fixed
 from abundia.confidence.mapping import map_peptides
 from abundia.confidence.probabilities import assign_probabilities
 from abundia.confidence.repeats import repeated_matches
 from abundia.data.database import Database
 from abundia.data.enzymes import Enzyme
+from abundia.data.fixed_modifications import add_fixed, parse_fixed
 from abundia.data.journal import Journal, listed
 from abundia.data.labels import check_label_free, labelled_error
 from abundia.data.peptides import strip_modifications
 from abundia.data.search import SearchResult, SearchSettings
 from abundia.data.tables import coded, conform_psms, join_tables, recoded
 from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError
-from abundia.formats.search_results import read_search_result
+from abundia.formats.recognition import read_search_result
 from abundia.options.confidence import ConfidenceOptions
 from abundia.pipeline.inputs import Sources, as_list, name_of
 

@@ -15,11 +15,10 @@ from abundia.data.journal import Journal, listed
 from abundia.data.labels import check_label_free
 from abundia.data.tables import GROUPS, Schema, coded, conform, conform_ions, join_tables
 from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError, OptionError
-from abundia.formats.design import read_design
-from abundia.formats.fasta import read_fasta
-from abundia.formats.ion_sources import read_ions
-from abundia.formats.streams import PathLike, check_input
-from abundia.formats.tables import read_table
+from abundia.formats.files.streams import PathLike, check_input
+from abundia.formats.files.tables import read_table
+from abundia.formats.recognition import read_design, read_ions
+from abundia.formats.sequences.fasta import read_fasta
 
 Source: TypeAlias = PathLike | pd.DataFrame
 Sources: TypeAlias = Source | Iterable[Source]

@@ -11,16 +11,16 @@ from abundia.data.journal import Journal
 from abundia.data.peptides import PROTON
 from abundia.data.tables import coded
 from abundia.errors import IncompatibleInputError
+from abundia.execution.cache import Tables
+from abundia.execution.workers import start_workers
 from abundia.extraction.calibration import FWHM_PER_SIGMA
 from abundia.extraction.counts import ION
 from abundia.extraction.features import FITTED, STATUSES
 from abundia.extraction.isotopes import heavy_atom_rates
-from abundia.formats.cache import Tables
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
 from abundia.pipeline.matching import TARGET_COLUMNS, match_between_runs
 from abundia.pipeline.run_tasks import measure_run
-from abundia.pipeline.workers import start_workers
 
 _PSM_COLUMNS = ["spectrum", "scan", "retention_time", "mz", "probability"]
 # More digits than these would be noise, and would differ between processors.
@@ -48,7 +48,13 @@ def add_intensities(
             "ions": ions.iloc[ion_rows[run]][TARGET_COLUMNS].reset_index(drop=True),
         }
 
-    with start_workers(options, min(execution.threads, len(files))) as workers:
+    essential = ExtractionOptions(
+        method=options.method,
+        mz_tolerance=float(options.mz_tolerance),
+        rt_window=float(options.rt_window),
+    )
+    threads = min(execution.threads, len(files))
+    with start_workers(essential, threads, options.cache, options.scheduler) as workers:
         results = {}
         finished = workers.each(measure_run, files, inputs)
         for run, result in journal.track(finished, "Fitting ions", len(files)):

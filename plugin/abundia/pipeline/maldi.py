@@ -1,68 +1,30 @@
-"""MALDI spectra of known proteins to an ion table."""
+"""The MALDI stage: the spectra, the peptides expected in each, and the summary."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from abundia.data.database import Database
 from abundia.data.journal import Journal, listed
 from abundia.data.runs import run_key, run_name
 from abundia.data.spectra import Peaks
-from abundia.data.tables import Column, Schema, conform, conform_ions
-from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError
-from abundia.extraction.maldi_digest import Digester, chance_matches, match_peptides
-from abundia.extraction.maldi_peaks import fingerprint
-from abundia.formats.fasta import read_fasta
-from abundia.formats.peak_lists import read_peak_list
-from abundia.formats.spectra import read_spectra
-from abundia.formats.streams import PathLike
-from abundia.formats.xml import root_name
-from abundia.options.execution import ExecutionOptions
-from abundia.options.maldi import MaldiOptions
-from abundia.pipeline.inputs import Source, as_list, load_table, name_of
+from abundia.data.tables import Column, Schema, conform
+from abundia.errors import IncompatibleInputError, InputEmptyError
+from abundia.formats.files.xml import root_name
+from abundia.formats.spectra.peak_lists import read_peak_list
+from abundia.formats.spectra.reading import read_spectra
+from abundia.maldi_tof.digest import Digester
+from abundia.pipeline.inputs import Source, load_table, name_of
 
 KNOWN = Schema(
     "table of known proteins",
     tuple(Column(name, "text", required=True, filled=True) for name in ("run", "accession")),
 )
-_COLUMNS = ["run", "sequence", "charge", "proteins", "intensity", "intensity_mic", "intensity_sum"]
 
 
-def maldi(
-    spectra: PathLike | Iterable[PathLike],
-    fasta: PathLike,
-    *,
-    known: Source | None = None,
-    options: MaldiOptions | None = None,
-    execution: ExecutionOptions | None = None,
-) -> pd.DataFrame:
-    """The ion table, with one run per spectrum.
-
-    `known` has the `accession` of each protein in each `run`; without it, every spectrum is
-    matched against all proteins of the FASTA.
-    """
-    options, execution = options or MaldiOptions(), execution or ExecutionOptions()
-    journal, digester = Journal(progress=not execution.no_progress), Digester(options)
-    if not (files := sorted(map(Path, as_list(spectra)))):
-        raise MissingOptionError("No spectra were given. Name at least one file.")
-    peptides_of = _expected_peptides(read_fasta(fasta), known, digester, journal)
-    tables, chance = {}, 0.0
-    for run, peaks, stated in journal.track(_spectra(files, journal), "Matching peaks"):
-        peptides, found = peptides_of(run), fingerprint(peaks, stated, options.signal_to_noise)
-        table = match_peptides(peptides, found, options.mass_tolerance)
-        chance += chance_matches(peptides, found, options.mass_tolerance)
-        in_range = table["mz"].between(peaks[0].min(initial=np.inf), peaks[0].max(initial=0))
-        listed_anyway = in_range & (table["variable"] == 0)
-        tables[run] = table[listed_anyway | (table["status"] != "no_signal")].assign(run=run)
-    _summarise(tables, chance, files, journal)
-    ions = pd.concat(tables[run] for run in sorted(tables)).assign(charge=1)
-    return conform_ions(ions[[*_COLUMNS, "mz", "mass_error", "status"]], "the ion table")
-
-
-def _spectra(files: list[Path], journal: Journal) -> Iterator[tuple[str, Peaks, str]]:
+def each_spectrum(files: list[Path], journal: Journal) -> Iterator[tuple[str, Peaks, str]]:
     """Each spectrum's run name, points and stated representation."""
     owners: dict[str, Path] = {}
     for path in files:
@@ -82,7 +44,7 @@ def _spectra(files: list[Path], journal: Journal) -> Iterator[tuple[str, Peaks, 
             yield run, peaks, stated
 
 
-def _expected_peptides(
+def expected_peptides(
     database: Database, known: Source | None, digester: Digester, journal: Journal
 ) -> Callable[[str], pd.DataFrame]:
     """The function from a run's name to the peptides of its proteins."""
@@ -110,7 +72,7 @@ def _expected_peptides(
     return peptides_of
 
 
-def _summarise(
+def summarise_matches(
     tables: dict[str, pd.DataFrame], chance: float, files: list[Path], journal: Journal
 ) -> None:
     counts = {run: table["intensity"].count() for run, table in tables.items()}

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from abundia.data.journal import Journal, listed
+from abundia.execution.cache import Tables
+from abundia.execution.workers import Workers
 from abundia.extraction.alignment import MIN_ANCHORS, Warp, align_runs
 from abundia.extraction.features import FITTED, TRANSFERRED
 from abundia.extraction.transfers import transfer_qvalues
-from abundia.formats.cache import Tables
 from abundia.pipeline.run_tasks import match_run
-from abundia.pipeline.workers import Workers
 
 TARGET_COLUMNS = ["mz", "charge", "plus_one", "plus_two"]
 _LEAST_DONOR_QUALITY = 0.7

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from abundia.confidence.repeats import repeated_matches
 from abundia.data.journal import Journal, listed
-from abundia.data.runs import run_key, run_name
+from abundia.data.runs import find_run, run_key, run_name
 from abundia.data.tables import coded, recoded
 from abundia.errors import IncompatibleInputError
-from abundia.formats.streams import PathLike
+from abundia.formats.files.streams import PathLike
 from abundia.pipeline.identifications import Identifications, in_fixed_order
 
 _IONS_TO_JUDGE = 4
@@ -28,7 +28,8 @@ def pair_spectra(
                 f"{other} and {path} are both the run '{run_name(str(path))}'. "
                 "Give each run once, or rename one of the files."
             )
-    paired = {run: _partner(run, source, files) for run, source in found.files.items()}
+    keys = {run: find_run((run, source), files) for run, source in found.files.items()}
+    paired = {run: None if key is None else files[key] for run, key in keys.items()}
     if len(paired) == len(files) == 1:
         paired = dict.fromkeys(paired, next(iter(files.values())))
     for run, partner in paired.items():
@@ -77,25 +78,3 @@ def _searched_twice(found: Identifications, names: dict[str, str], journal: Jour
         )
         twice = True
     return twice
-
-
-def _partner(run: str, source: str, files: dict[str, Path]) -> Path | None:
-    """By the run's name, else the result file's; else by their start, as in `BSA1_comet`."""
-    keys = (run_key(run), run_key(source))
-    for key in keys:
-        if key in files:
-            return files[key]
-    for key in keys:
-        shorter = [name for name in files if _extends(key, name)]
-        if shorter:
-            return files[max(shorter, key=len)]
-        longer = [name for name in files if _extends(name, key)]
-        if len(longer) == 1:
-            return files[longer[0]]
-    return None
-
-
-def _extends(name: str, start: str) -> bool:
-    """Whether `name` is `start` and a word; a number would make it another run, as in `a_2`."""
-    rest = name[len(start) :]
-    return name.startswith(start) and rest[:1] in tuple("_-. ") and rest[1:2].isalpha()

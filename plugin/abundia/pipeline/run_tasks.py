@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from abundia.errors import IncompatibleInputError
+from abundia.execution.cache import Tables
 from abundia.extraction import identified
 from abundia.extraction.centroids import centroided
 from abundia.extraction.features import Meter
 from abundia.extraction.scans import is_data_independent, place_psms
 from abundia.extraction.signals import centroid_signals, profile_signals
 from abundia.extraction.transfers import seek_transfers
-from abundia.formats.cache import Tables
-from abundia.formats.spectra import read_spectra
+from abundia.formats.spectra.reading import read_spectra
 from abundia.options.extraction import ExtractionOptions
 
 

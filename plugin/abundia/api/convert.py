@@ -1,0 +1,25 @@
+"""Search results to a PSM table."""
+
+import pandas as pd
+
+from abundia.data.journal import Journal
+from abundia.formats.files.streams import PathLike
+from abundia.options.confidence import ConfidenceOptions
+from abundia.options.execution import ExecutionOptions
+from abundia.pipeline.identifications import read_identifications
+from abundia.pipeline.inputs import Sources, load_database
+
+
+def convert(
+    ids: Sources,
+    *,
+    fasta: PathLike | None = None,
+    confidence: ConfidenceOptions | None = None,
+    execution: ExecutionOptions | None = None,
+) -> pd.DataFrame:
+    """Each query's top hit, unfiltered. `probability` is empty where it cannot be had."""
+    journal = Journal(progress=not (execution or ExecutionOptions()).no_progress)
+    database = load_database(fasta, journal)
+    options = confidence or ConfidenceOptions()
+    found = read_identifications(ids, database, options, journal, strict=False)
+    return found.psms.drop(columns=["search", "competing"])

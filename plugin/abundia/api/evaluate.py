@@ -1,0 +1,41 @@
+"""The papers' evaluations, on the user's own ions."""
+
+import pandas as pd
+
+from abundia.data.journal import Journal, listed
+from abundia.options.execution import ExecutionOptions
+from abundia.options.quantification import QuantificationOptions
+from abundia.options.response import EvaluationOptions, ResponseOptions
+from abundia.pipeline import inputs
+from abundia.pipeline.inputs import Source, Sources
+from abundia.pipeline.training import Study
+from abundia.quantification.evaluation import compare_methods
+
+
+def evaluate(
+    ions: Sources,
+    *,
+    design: Source | None = None,
+    evaluation: EvaluationOptions | None = None,
+    response: ResponseOptions | None = None,
+    quantification: QuantificationOptions | None = None,
+    execution: ExecutionOptions | None = None,
+) -> pd.DataFrame:
+    """The table of one analysis from Bonner and Liu (2004) or Timm et al. (2008)."""
+    options, response = evaluation or EvaluationOptions(), response or ResponseOptions()
+    quantification = quantification or QuantificationOptions()
+    execution = execution or ExecutionOptions()
+    journal = Journal(progress=not execution.no_progress)
+    study, sources = Study(None, quantification, execution.force, journal), inputs.as_list(ions)
+    if options.analysis == "methods":
+        problem = study.problem(inputs.load_ions(sources, journal, execution.force), design)
+        name = listed(map(inputs.name_of, sources))
+        return compare_methods(problem, quantification.ridge, name, journal)
+    from abundia.response import analyses
+
+    examples = study.lesson(sources, design, response.target).examples
+    if options.analysis == "selection":
+        return analyses.select_features(examples, response, options.repeats, journal)
+    if options.analysis == "importance":
+        return analyses.forest_importance(examples, response)
+    return analyses.substring_tests(examples)

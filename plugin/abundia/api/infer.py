@@ -1,0 +1,41 @@
+"""Search results to protein groups."""
+
+from abundia.data.analysis import Analysis, Details, Provenance
+from abundia.data.journal import Journal
+from abundia.data.tables import accessions_in
+from abundia.formats.files.streams import PathLike
+from abundia.inference.groups import infer_groups
+from abundia.options.confidence import ConfidenceOptions
+from abundia.options.execution import ExecutionOptions
+from abundia.options.inference import InferenceOptions
+from abundia.pipeline.identifications import read_identifications, with_acceptance
+from abundia.pipeline.inputs import Sources, check_database, load_database
+
+
+def infer(
+    ids: Sources,
+    *,
+    fasta: PathLike | None = None,
+    confidence: ConfidenceOptions | None = None,
+    inference: InferenceOptions | None = None,
+    execution: ExecutionOptions | None = None,
+) -> Analysis:
+    """All protein groups, decoys included, with probabilities and q-values."""
+    confidence, inference = confidence or ConfidenceOptions(), inference or InferenceOptions()
+    execution = execution or ExecutionOptions()
+    journal = Journal(progress=not execution.no_progress)
+    database = load_database(fasta, journal)
+    found = read_identifications(ids, database, confidence, journal)
+    targets = [a for a in accessions_in(found.psms) if a not in found.decoys.targets]
+    check_database(database, targets, execution.force, journal)
+    found = with_acceptance(found, confidence, journal)
+    groups = infer_groups(found.psms, found.decoys, inference, journal)
+    provenance = Provenance(
+        searches=found.searches,
+        locations=found.locations,
+        database=database,
+        options=(confidence, inference),
+        notes=tuple(journal.notes),
+    )
+    details = Details(provenance=provenance, groups=groups)
+    return Analysis(proteins=groups, psms=found.psms, details=details)

@@ -1,0 +1,39 @@
+"""Peptide sequences to their predicted response."""
+
+import pandas as pd
+
+from abundia.data.journal import Journal
+from abundia.data.peptides import strip_modifications
+from abundia.data.tables import PEPTIDES, coded, conform_peptides, recoded
+from abundia.errors import InputEmptyError
+from abundia.formats.files.streams import PathLike
+from abundia.options.execution import ExecutionOptions
+from abundia.pipeline import inputs
+from abundia.pipeline.inputs import Source
+from abundia.pipeline.prediction import in_context
+from abundia.pipeline.quantification import load_model
+from abundia.response.storage import default_model
+
+
+def predict(
+    peptides: Source,
+    *,
+    model: PathLike | None = None,
+    fasta: PathLike | None = None,
+    execution: ExecutionOptions | None = None,
+) -> pd.DataFrame:
+    """The table of `peptides`, with the natural-log response of each `sequence` as `log_response`.
+
+    Without a `model`, the shipped one is used. A `fasta` adds the residues around each peptide.
+    """
+    journal = Journal(progress=not (execution or ExecutionOptions()).no_progress)
+    chosen = default_model() if model is None else load_model(model)
+    database, name = inputs.load_database(fasta, journal), inputs.name_of(peptides)
+    table = conform_peptides(inputs.load_table(peptides, PEPTIDES, journal, others=True), name)
+    if table.empty:
+        raise InputEmptyError(f"{name}: it lists no peptide. Add a row for each sequence.")
+    row, sequences = coded(recoded(table["sequence"], strip_modifications))
+    placed = in_context(sequences, database, journal)
+    source = "the shipped model, for tryptic peptides in electrospray" if model is None else model
+    journal.info(f"Predicted the response of {len(sequences):,} peptides with {source}.")
+    return table.assign(log_response=chosen.log_response(placed)[row])

@@ -1,0 +1,13 @@
+"""Saving the report."""
+
+from functools import partial
+from pathlib import Path
+
+from abundia.data.analysis import Analysis
+from abundia.formats.files.outputs import PathLike, write_outputs
+from abundia.pipeline.outputs import fill_report
+
+
+def write_report(analysis: Analysis, path: PathLike) -> None:
+    """Write the report: one HTML file that needs no network."""
+    write_outputs({Path(path): partial(fill_report, analysis)})

@@ -1,0 +1,1 @@
+"""Workers, Dask and the cache. Nothing here knows proteomics."""

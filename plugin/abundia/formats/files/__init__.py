@@ -1,0 +1,1 @@
+"""Streams, encodings, delimited text, workbooks, XML, and whole-or-nothing output."""

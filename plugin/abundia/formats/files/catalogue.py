@@ -1,0 +1,69 @@
+"""What a table of formats holds. Nothing heavy is imported, so the nodes' help can read it."""
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+# TOPPAS renames tables to .unknown.
+TABLE_EXTENSIONS = ("tsv", "csv", "txt", "xlsx", "gz", "unknown")
+
+
+@dataclass(frozen=True)
+class Format:
+    """One kind of input file, known by its content.
+
+    `reader` is "module:function" below `abundia.formats`. XML is known by one of its `roots`, and a
+    table by having all `columns`, as bare names with "|" between alternatives. `extensions` only
+    decide which edges a workflow editor allows. A file that cannot serve has no reader, but a
+    `refusal` that says what to give instead. A table that names its `tool` is also recognised with
+    one column missing, to say so.
+    """
+
+    name: str
+    reader: str = ""
+    extensions: tuple[str, ...] = ()
+    roots: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    tool: str = ""
+    refusal: str = ""
+
+    def lacking(self, headers: Collection[str]) -> list[str]:
+        """The columns for which a table has none of the alternatives."""
+        return [c for c in self.columns if not any(name in headers for name in c.split("|"))]
+
+    def load_reader(self) -> Callable[..., Any]:
+        module, _, function = self.reader.partition(":")
+        return getattr(import_module(f"abundia.formats.{module}"), function)
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The formats that hold one kind of `content`. Of those that fit a file, the first wins."""
+
+    content: str
+    formats: tuple[Format, ...]
+
+    def __iter__(self) -> Iterator[Format]:
+        return iter(self.formats)
+
+    @property
+    def extensions(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(e for kind in self for e in kind.extensions))
+
+    @property
+    def names(self) -> str:
+        """The formats that can be read, as in "idXML, pepXML or mzIdentML"."""
+        *others, last = dict.fromkeys(kind.name for kind in self if kind.reader)
+        return f"{', '.join(others)} or {last}" if others else last
+
+    @property
+    def headers(self) -> set[str]:
+        """Every column name by which one of the tables is known."""
+        return {name for kind in self for column in kind.columns for name in column.split("|")}
+
+    def by_root(self, root: str | None) -> Format | None:
+        return next((kind for kind in self if root in kind.roots), None)
+
+    def by_headers(self, headers: Collection[str]) -> Format | None:
+        return next((kind for kind in self if kind.columns and not kind.lacking(headers)), None)

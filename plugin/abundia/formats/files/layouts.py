@@ -1,0 +1,97 @@
+"""Finding a table in a text file or workbook: its header, delimiter and sheet."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
+
+from abundia.data.journal import Journal
+from abundia.errors import InputCorruptError, InputEmptyError
+from abundia.formats.files.encodings import head_text, read_text
+from abundia.formats.files.streams import HEAD_BYTES, PathLike, read_head
+from abundia.formats.files.workbooks import ZIP_SIGNATURE, read_sheets
+
+_DELIMITERS = "\t,;|"
+_TITLE_LINES = 30
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a table's header is, and what it says: `spelled` as in the file, `names` normalised.
+
+    `sheet` is the text of a workbook's sheet. In a `ragged` table, the last column goes on for as
+    many cells as it needs.
+    """
+
+    delimiter: str
+    skipped_lines: int
+    spelled: list[str]
+    names: list[str]
+    sheet: bytes | None = field(default=None, repr=False)
+    ragged: bool = False
+
+    def has(self, *names: str) -> bool:
+        return set(names) <= set(self.names)
+
+    def first_of(self, *names: str) -> str:
+        """The first of a column's names that this table uses; empty if it uses none."""
+        return next((name for name in names if name in self.names), "")
+
+
+def normal_name(header: str) -> str:
+    """`spectral_count` for ` Spectral Count`."""
+    return re.sub(r"\s+", "_", header.replace("\ufeff", "").strip().lower())
+
+
+def bare_name(header: str) -> str:
+    """`msmscount` for `MS/MS Count`, and for the `MS.MS.count` that R makes of it."""
+    return re.sub(r"[\W_]+", "", header.lower())
+
+
+def find_layout(
+    path: PathLike, expected: Collection[str], normalise: Callable[[str], str] = normal_name
+) -> Layout:
+    """The line and delimiter that show most of the `expected` (normalised) column names."""
+    if read_head(path).startswith(ZIP_SIGNATURE):
+        heads = [(s[:HEAD_BYTES].decode(errors="replace"), s) for s in read_sheets(path)]
+        layouts = [found for head, s in heads for found in _candidates(head, "\t", s, normalise)]
+    else:
+        layouts = list(_candidates(head_text(path), _DELIMITERS, None, normalise))
+    if not layouts:
+        raise InputEmptyError(f"{path}: it holds no table. Check that it is the right file.")
+    wanted = set(expected)
+    best = max(layouts, key=lambda layout: len(wanted.intersection(layout.names)))
+    if wanted.intersection(best.names):
+        return best
+    first = (layouts[0].skipped_lines, layouts[0].sheet)
+    same_line = (layout for layout in layouts if (layout.skipped_lines, layout.sheet) == first)
+    return max(same_line, key=lambda layout: len(layout.names))
+
+
+def read_rows(path: PathLike, layout: Layout, journal: Journal) -> list[list[str]]:
+    """The trimmed cells of a small table, header first, without empty rows and # comments."""
+    text = read_text(path, journal) if layout.sheet is None else layout.sheet.decode()
+    lines = io.StringIO(text.replace("\x1a", "")).readlines()[layout.skipped_lines :]
+    try:
+        rows = list(csv.reader(lines, delimiter=layout.delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputCorruptError(
+            f"{path}: its cells cannot be told apart ({error}). Look for a quote left open."
+        ) from error
+    header, *rows = ([cell.strip() for cell in row] for row in rows)
+    return [header, *(row for row in rows if any(row) and not row[0].startswith("#"))]
+
+
+def _candidates(
+    head: str, delimiters: str, sheet: bytes | None, normalise: Callable[[str], str]
+) -> Iterator[Layout]:
+    lines = re.split(r"\r\n|\r|\n", head.replace("\0", ""), maxsplit=_TITLE_LINES)
+    for number, line in enumerate(lines[:_TITLE_LINES]):
+        for delimiter in delimiters:
+            try:
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            except csv.Error:
+                continue  # a cell too long for any header
+            if any(cell.strip() for cell in cells):
+                yield Layout(delimiter, number, cells, list(map(normalise, cells)), sheet)

@@ -1,0 +1,164 @@
+"""Reading the ions that OpenMS measured: featureXML for one run, consensusXML for several.
+
+The identifications on the features are taken as already filtered.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from abundia.data.accessions import has_decoy_mark
+from abundia.data.journal import Journal, listed
+from abundia.data.labels import labelled_error
+from abundia.data.runs import run_name
+from abundia.data.tables import protein_list
+from abundia.errors import IncompatibleInputError, InputCorruptError
+from abundia.formats.files.streams import PathLike
+from abundia.formats.files.xml import Element, handle_elements, local_name
+from abundia.formats.searches.hits import first_word
+from abundia.formats.searches.idxml import best_hit, spectra_files, user_params
+from abundia.formats.sequences.openms_notation import openms_to_proforma
+
+_COLUMNS = ["run", "sequence", "proteins", "charge", "intensity", "retention_time", "mz"]
+
+
+@dataclass
+class _Reading:
+    """What has been read so far. Until the end, a row's run is the id of its map."""
+
+    accessions: dict[str, str] = field(default_factory=dict)
+    decoys: set[str] = field(default_factory=set)
+    searched: list[str] = field(default_factory=list)
+    maps: dict[str, str] = field(default_factory=dict)
+    labels: set[str] = field(default_factory=set)
+    rows: list[tuple[Any, ...]] = field(default_factory=list)
+    used: int = 0
+    left_out: Counter[str] = field(default_factory=Counter)
+
+
+def read_featurexml(path: PathLike, journal: Journal) -> pd.DataFrame:
+    """An ion table that is yet to be conformed."""
+    reading = _read(path, {"feature": _read_feature, "featureMap": _read_origin})
+    return _table(reading, {"0": run_name(reading.maps["0"] or str(path))}, path, journal)
+
+
+def read_consensusxml(path: PathLike, journal: Journal) -> pd.DataFrame:
+    """An ion table that is yet to be conformed, with a run for each map."""
+    reading = _read(path, {"map": _read_map, "consensusElement": _read_consensus})
+    stated = {key: run_name(name) for key, name in reading.maps.items()}
+    counts = Counter(stated.values())
+    if len(reading.labels) > 1 and len(counts) < len(stated):
+        evidence = f"{listed(sorted(reading.labels), 3)} in one run"
+        raise labelled_error(str(path), evidence, " ProteinQuantifier quantifies this file.")
+    runs = {
+        key: name if name and counts[name] == 1 else f"{name or run_name(str(path))}_{number}"
+        for number, (key, name) in enumerate(stated.items(), 1)
+    }
+    if numbered := [name for key, name in runs.items() if name != stated[key]]:
+        journal.warn(f"{path}: maps without a name of their own become {listed(numbered)}.")
+    if unknown := {row[0] for row in reading.rows} - set(runs):
+        raise InputCorruptError(
+            f"{path}: features refer to the map {listed(sorted(unknown))}, which its mapList "
+            "lacks. Repeat the step that wrote the file."
+        )
+    return _table(reading, runs, path, journal)
+
+
+def _read(path: PathLike, own: Mapping[str, Callable[[_Reading, Element], None]]) -> _Reading:
+    reading = _Reading()
+    handlers = {"ProteinHit": _read_protein, "ProteinIdentification": _read_search, **own}
+    handle_elements(path, reading, handlers, skipped=["UnassignedPeptideIdentification"])
+    return reading
+
+
+def _table(
+    reading: _Reading, runs: dict[str, str], path: PathLike, journal: Journal
+) -> pd.DataFrame:
+    """Features of one ion in one run are summed, and the strongest gives the position."""
+    if not reading.used and reading.left_out:
+        tool = (
+            "PeptideIndexer and IDMapper" if reading.left_out["without a protein"] else "IDMapper"
+        )
+        problem = f"{path}: none of its features has a usable identification."
+        if not reading.accessions:
+            raise IncompatibleInputError(f"{problem} Annotate them with {tool} first.")
+        journal.warn(problem)
+    reasons = ", ".join(f"{count:,} {why}" for why, count in sorted(reading.left_out.items()))
+    journal.info(f"{path}: took {reading.used:,} features{reasons and '; left out '}{reasons}.")
+    table = pd.DataFrame(reading.rows, columns=_COLUMNS)
+    table = table.assign(run=table["run"].map(runs)).sort_values("intensity", ascending=False)
+    rules = dict.fromkeys(("proteins", "retention_time", "mz"), "first") | {"intensity": "sum"}
+    return table.groupby(["run", "sequence", "charge"], as_index=False).agg(rules)
+
+
+def _read_protein(reading: _Reading, element: Element) -> None:
+    name = reading.accessions[element.attrib["id"]] = first_word(element.attrib["accession"])
+    flag = user_params(element).get("target_decoy")
+    # A mark counts only where OpenMS has not said which it is.
+    if flag == "decoy" if flag else has_decoy_mark(name):
+        reading.decoys.add(name)
+
+
+def _read_search(reading: _Reading, element: Element) -> None:
+    reading.searched += spectra_files(element)
+
+
+def _read_origin(reading: _Reading, element: Element) -> None:
+    """The spectra that the features were found in, else those that were searched."""
+    named = (set(files) for files in (spectra_files(element), reading.searched))
+    reading.maps["0"] = next((files.pop() for files in named if len(files) == 1), "")
+
+
+def _read_map(reading: _Reading, element: Element) -> None:
+    name = element.get("name", "")
+    reading.maps[element.attrib["id"]] = "" if name == "UNKNOWN" else name
+    reading.labels.add(element.get("label", ""))
+
+
+def _read_feature(reading: _Reading, element: Element) -> None:
+    # The features inside a feature are its isotope traces.
+    if local_name(element.getparent()) == "featureList" and (ion := _identity(reading, element)):
+        place = {position.get("dim"): position.text for position in element.iter("{*}position")}
+        charge, intensity = element.findtext("{*}charge"), element.findtext("{*}intensity")
+        _add_row(reading, "0", ion, charge, (intensity, place["0"], place["1"]))
+
+
+def _read_consensus(reading: _Reading, element: Element) -> None:
+    if ion := _identity(reading, element):
+        for part in element.iter("{*}element"):
+            numbers = (part.attrib["it"], part.attrib["rt"], part.attrib["mz"])
+            _add_row(reading, part.attrib["map"], ion, part.get("charge"), numbers)
+
+
+def _add_row(
+    reading: _Reading,
+    key: str,
+    ion: tuple[str, str, int],
+    charge: str | None,
+    numbers: tuple[str | None, ...],
+) -> None:
+    sequence, proteins, identified_charge = ion
+    intensity, time, mz = (float(text or "nan") for text in numbers)
+    known = abs(int(charge or 0)) or identified_charge
+    reading.rows.append((key, sequence, proteins, known, max(intensity, 0), time, mz))
+
+
+def _identity(reading: _Reading, feature: Element) -> tuple[str, str, int] | None:
+    """The sequence, target proteins and charge on which a feature's best hits agree."""
+    found = map(best_hit, feature.iterchildren("{*}PeptideIdentification"))
+    hits = [hit for hit in found if hit is not None]
+    sequences = {openms_to_proforma(hit.attrib["sequence"]) for hit in hits}
+    names = {reading.accessions[key] for hit in hits for key in hit.get("protein_refs", "").split()}
+    flagged = any(user_params(hit).get("target_decoy") == "decoy" for hit in hits)
+    if len(sequences) != 1:
+        reading.left_out["with conflicting peptides" if hits else "unidentified"] += 1
+    elif flagged or not names - reading.decoys:
+        reading.left_out["decoys" if flagged or names else "without a protein"] += 1
+    else:
+        reading.used += 1
+        charge = abs(int(hits[0].get("charge", 0)))
+        return sequences.pop(), protein_list(names - reading.decoys), charge
+    return None

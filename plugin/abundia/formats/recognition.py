@@ -1,0 +1,84 @@
+"""Recognising an input by its content, and handing it to the reader that its catalogue names."""
+
+import pandas as pd
+
+from abundia.data.design import conform_design
+from abundia.data.journal import Journal
+from abundia.data.search import SearchResult
+from abundia.errors import IncompatibleInputError
+from abundia.formats.designs.catalogue import DESIGNS, OWN_DESIGN
+from abundia.formats.files.catalogue import Catalogue, Format
+from abundia.formats.files.layouts import Layout, bare_name, find_layout
+from abundia.formats.files.streams import PathLike
+from abundia.formats.files.xml import root_name
+from abundia.formats.ions.catalogue import ION_TABLES, OWN_IONS
+from abundia.formats.searches.catalogue import OWN_PSMS, SEARCHES
+
+# A table with fewer known columns than this is too easily another one that lacks a column.
+_COLUMNS_TO_GUESS = 4
+
+
+def read_search_result(path: PathLike, journal: Journal) -> SearchResult:
+    """The top hits in a file of any supported format, gzipped or not."""
+    kind, layout = _recognise(
+        path, SEARCHES, OWN_PSMS, ION_TABLES, "Give it to 'abundia quantify'."
+    )
+    read = kind.load_reader()
+    return read(path) if layout is None else read(path, layout, journal)
+
+
+def read_ions(path: PathLike, journal: Journal) -> pd.DataFrame:
+    """An ion table that is yet to be conformed."""
+    remedy = "Make an ion table from search results with 'abundia extract'."
+    kind, layout = _recognise(path, ION_TABLES, OWN_IONS, SEARCHES, remedy)
+    read = kind.load_reader()
+    return read(path, journal) if layout is None else read(path, layout, journal)
+
+
+def read_design(path: PathLike, journal: Journal) -> pd.DataFrame:
+    """A conformed design."""
+    layout = find_layout(path, DESIGNS.headers, bare_name)
+    kind = DESIGNS.by_headers(layout.names) or OWN_DESIGN
+    return conform_design(kind.load_reader()(path, layout, journal), str(path))
+
+
+def _recognise(
+    path: PathLike, wanted: Catalogue, own: Format, mistaken: Catalogue, remedy: str
+) -> tuple[Format, Layout | None]:
+    """A file's format, and its layout if it is a table.
+
+    `remedy` is for a file of the `mistaken` kind. An unknown table is taken for our `own`, whose
+    reader says which columns it lacks.
+    """
+    layout = None
+    if root := root_name(path):
+        kind, other = wanted.by_root(root), mistaken.by_root(root)
+    else:
+        layout = find_layout(path, wanted.headers | mistaken.headers, bare_name)
+        kind, other = wanted.by_headers(layout.names), mistaken.by_headers(layout.names)
+    if kind and kind.refusal:
+        raise IncompatibleInputError(f"{path}: this is {kind.name}, {kind.refusal}")
+    if kind:
+        return kind, layout
+    if other:
+        raise IncompatibleInputError(
+            f"{path}: it holds {mistaken.content} ({other.name}), where {wanted.content} are "
+            f"needed. {remedy}"
+        )
+    if layout is None:
+        raise IncompatibleInputError(
+            f"{path}: this is XML of the kind '{root}', where {wanted.content} are needed. "
+            f"Give {wanted.names}."
+        )
+    _check_near_misses(path, layout, (*wanted, *mistaken))
+    return own, layout
+
+
+def _check_near_misses(path: PathLike, layout: Layout, formats: tuple[Format, ...]) -> None:
+    for kind in formats:
+        lacking = kind.lacking(layout.names)
+        if kind.tool and len(lacking) == 1 and len(kind.columns) >= _COLUMNS_TO_GUESS:
+            raise IncompatibleInputError(
+                f"{path}: this looks like {kind.tool}'s table, but it lacks the column "
+                f"'{lacking[0]}' (in any case and punctuation). Give the file as it was written."
+            )

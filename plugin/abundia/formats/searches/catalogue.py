@@ -1,0 +1,69 @@
+"""The formats of search results.
+
+A reader of XML takes the path; one of a table also its layout and the journal.
+"""
+
+from abundia.formats.files.catalogue import TABLE_EXTENSIONS, Catalogue, Format
+
+OWN_PSMS = Format(
+    "Abundia's PSM table",
+    "searches.own:read_own_psms",
+    TABLE_EXTENSIONS,
+    columns=("run", "sequence", "proteins"),
+)
+SEARCHES = Catalogue(
+    "search results",
+    (
+        Format("idXML", "searches.idxml:read_idxml", ("idXML",), roots=("IdXML",)),
+        Format(
+            "pepXML",
+            "searches.pepxml:read_pepxml",
+            ("pepXML", "xml"),  # TOPPAS sees only the last extension of x.pep.xml
+            roots=("msms_pipeline_analysis",),
+        ),
+        Format(
+            "mzIdentML 1.1 or later",
+            "searches.mzidentml:read_mzidentml",
+            ("mzid",),
+            roots=("MzIdentML",),
+        ),
+        OWN_PSMS,
+        Format(
+            "MaxQuant's evidence.txt",
+            "searches.maxquant:read_evidence_psms",
+            columns=("modifiedsequence", "rawfile", "charge", "proteins"),
+            tool="MaxQuant",
+        ),
+        Format(
+            "FragPipe's psm.tsv",
+            "searches.fragpipe:read_fragpipe",
+            columns=("spectrum", "peptide", "charge", "assignedmodifications", "protein"),
+            tool="FragPipe",
+        ),
+        Format(
+            "Percolator's PSMs",
+            "searches.percolator:read_percolator",
+            ("pout",),
+            columns=("psmid", "posteriorerrorprob", "peptide", "proteinids"),
+            tool="Percolator",
+        ),
+        Format(
+            "mokapot's PSMs",
+            "searches.percolator:read_percolator",
+            columns=("mokapotscore", "mokapotqvalue", "peptide"),
+        ),
+        Format(
+            "Sage's results",
+            "searches.sage:read_sage",
+            columns=("peptide", "proteins", "filename", "scannr", "label", "sagediscriminantscore"),
+            tool="Sage",
+        ),
+        # Last, because Sage and mokapot may have all of its columns.
+        Format(
+            "Percolator's input",
+            columns=("label", "scannr", "peptide", "proteins"),
+            refusal="which has no PEPs yet. Give Percolator's or mokapot's PSM tables, or the "
+            "search engine's own results.",
+        ),
+    ),
+)

@@ -1,0 +1,73 @@
+"""Reading PSMs from MaxQuant's evidence.txt and msms.txt."""
+
+import pandas as pd
+
+from abundia.data.journal import Journal
+from abundia.data.peptides import PROTON
+from abundia.data.runs import run_name
+from abundia.data.search import SearchResult, SearchSettings
+from abundia.formats.files.fields import MINUTE, each, names, numbers, read_fields
+from abundia.formats.files.layouts import Layout
+from abundia.formats.files.streams import PathLike
+from abundia.formats.searches.tool_tables import search_result
+from abundia.formats.sequences.stated_masses import complete_sequences
+
+PROTEIN_FIELDS = {
+    "proteins": names("proteins"),
+    "leading": names("leadingproteins", "leadingrazorprotein"),
+    "reverse": names("reverse", "decoy"),
+}
+_EVIDENCE = PROTEIN_FIELDS | {
+    "sequence": names("modifiedsequence", filled=True),
+    "file": names("rawfile", filled=True),
+    "type": names("type"),
+    "charge": numbers("charge"),
+    "mass": numbers("mass"),
+    "mz": numbers("mz"),
+    "minutes": numbers("retentiontime"),
+    "pep": numbers("pep"),
+    "andromeda": numbers("score"),
+    "scan": numbers("msmsscannumber", "scannumber"),
+    "spectral_count": numbers("msmscount"),
+    "intensity": numbers("intensity"),
+}
+
+
+def read_evidence_psms(path: PathLike, layout: Layout, journal: Journal) -> SearchResult:
+    """A PSM for each row that was identified by MS/MS: its best scan."""
+    table = read_evidence(path, layout, journal)
+    if matched := int(table["matched"].sum()):
+        journal.info(f"{path}: left out {matched:,} rows matched between runs, which are no PSMs.")
+    table = table[~table["matched"]]
+    scan = table["scan"].fillna(0).clip(lower=0).astype("int64")
+    psms = table.assign(scan=scan, spectrum=("scan=" + scan.astype("str")).where(scan > 0, ""))
+    scores = {"PEP": table["pep"].clip(upper=1), "Andromeda score": table["andromeda"]}
+    if label := label_of(layout):
+        journal.warn(f"{path}: the data are labelled ({label}), and cannot be quantified.")
+    return search_result(path, psms, scores, SearchSettings("MaxQuant", label=label))
+
+
+def read_evidence(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
+    table = with_proteins(read_fields(path, layout, _EVIDENCE, journal))
+    mass = table["mass"].fillna((table["mz"] - PROTON) * table["charge"])
+    return table.assign(
+        run=each(table["file"], run_name),
+        sequence=complete_sequences(table["sequence"], mass, path, journal),
+        retention_time=table["minutes"] * MINUTE,
+        matched=table["type"].astype("str").str.upper().str.contains("MATCH"),
+    )
+
+
+def with_proteins(table: pd.DataFrame) -> pd.DataFrame:
+    """Decoy rows have an empty Proteins cell, and name theirs among the leading ones."""
+    stated, leading = table["proteins"].astype("str"), table["leading"].astype("str")
+    proteins = stated.where(stated != "", leading).astype("category")
+    decoy = each(table["reverse"], str.lower).isin(["+", "true", "1"])
+    return table.assign(proteins=proteins, decoy=decoy)
+
+
+def label_of(layout: Layout) -> str:
+    for name, spelled in zip(layout.names, layout.spelled, strict=True):
+        if name.startswith("reporterintensity") or name in ("ratiohl", "labelingstate"):
+            return f"it has the column '{spelled.strip()}'"
+    return ""

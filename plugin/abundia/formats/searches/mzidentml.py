@@ -1,0 +1,193 @@
+"""Reading mzIdentML 1.1 and 1.2.
+
+Streamed with lxml: pyteomics looks up each reference in the file anew, which is slow. Tests compare
+with it.
+"""
+
+import re
+from dataclasses import dataclass, field, replace
+from math import nan
+
+from abundia.data.accessions import has_decoy_mark
+from abundia.data.enzymes import find_enzyme
+from abundia.data.modifications import C_TERM, N_TERM, mass_of
+from abundia.data.peptides import write_proforma
+from abundia.data.runs import run_name
+from abundia.data.search import SearchedModification, SearchResult, SearchSettings
+from abundia.data.spectrum_ids import scan_number
+from abundia.formats.files.streams import PathLike
+from abundia.formats.files.xml import Element, handle_elements
+from abundia.formats.searches.hits import Hits, first_word
+from abundia.formats.sequences.notation import rounded_shift
+
+_TIMES = ("MS:1000016", "MS:1000894", "MS:1001114")
+_SCAN_NUMBERS, _TITLE, _DESCRIPTION = "MS:1001115", "MS:1000796", "MS:1001088"
+_TERMINI = {"MS:1001189": N_TERM, "MS:1002057": N_TERM, "MS:1001190": C_TERM, "MS:1002058": C_TERM}
+# Titles are often run.first.last.charge. SCIEX's start with "Locus:", and hold no scan number.
+
+
+@dataclass
+class _Reading:
+    """What has been read so far, by id. The schema puts all of it before the results."""
+
+    path: PathLike
+    hits: Hits = field(default_factory=Hits)
+    settings: SearchSettings = field(default_factory=SearchSettings)
+    software: dict[str, tuple[str, str]] = field(default_factory=dict)
+    accessions: dict[str, str] = field(default_factory=dict)
+    sequences: dict[str, str] = field(default_factory=dict)
+    evidence: dict[str, tuple[str, str, bool]] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+
+
+def read_mzidentml(path: PathLike) -> SearchResult:
+    """Each spectrum's best-ranked item, the first on a tie, whatever its passThreshold."""
+    reading = _Reading(path)
+    handlers = {
+        "AnalysisSoftware": _read_software,
+        "DBSequence": _read_protein,
+        "Peptide": _read_peptide,
+        "PeptideEvidence": _read_evidence,
+        "SpectrumIdentificationProtocol": _read_protocol,
+        "SearchDatabase": _read_database,
+        "SpectraData": _read_file,
+        "SpectrumIdentificationResult": _read_top_hit,
+    }
+    handle_elements(path, reading, handlers, skipped=["ProteinAmbiguityGroup"])
+    locations = {run_name(name): name for name in reading.files.values() if run_name(name)}
+    hits = reading.hits
+    return SearchResult(
+        str(path), hits.psms(str(path)), hits.scores(), None, reading.settings, locations
+    )
+
+
+def _params(element: Element) -> list[Element]:
+    return list(element.iterchildren("{*}cvParam", "{*}userParam"))
+
+
+def _first_name(element: Element | None) -> str:
+    return next((p.get("name", "") for p in _params(element)), "") if element is not None else ""
+
+
+def _is_true(text: str | None) -> bool:
+    return (text or "").strip().lower() in ("true", "1")
+
+
+def _read_software(reading: _Reading, element: Element) -> None:
+    name = _first_name(element.find("{*}SoftwareName")) or element.get("name", "")
+    reading.software[element.attrib["id"]] = name, element.get("version", "")
+
+
+def _read_protein(reading: _Reading, element: Element) -> None:
+    # MS-GF+ leaves the accession empty if the FASTA header starts with a space.
+    described = (p.get("value", "") for p in _params(element) if p.get("accession") == _DESCRIPTION)
+    header = element.attrib["accession"].strip() or next(described, "")
+    reading.accessions[element.attrib["id"]] = first_word(header)
+
+
+def _read_peptide(reading: _Reading, element: Element) -> None:
+    residues = list((element.findtext("{*}PeptideSequence") or "").strip().upper())
+    for entry in element.iterchildren("{*}SubstitutionModification"):
+        residues[int(entry.attrib["location"]) - 1] = entry.attrib["replacementResidue"]
+    shifts: dict[int, float] = {}
+    for entry in element.iterchildren("{*}Modification"):
+        # The mass is kept even where the position is not known.
+        sites = entry.get("residues", "").split()
+        likely = next((at for at, residue in enumerate(residues, 1) if residue in sites), 0)
+        at = int(entry.get("location", likely))
+        if not 0 <= at <= len(residues) + 1:
+            raise ValueError(f"it has a modification at position {at}, outside its sequence")
+        shifts[at] = shifts.get(at, 0.0) + _shift(entry)
+    reading.sequences[element.attrib["id"]] = write_proforma("".join(residues), shifts)
+
+
+def _shift(modification: Element) -> float:
+    if stated := modification.get("monoisotopicMassDelta"):
+        return rounded_shift(stated)
+    for param in _params(modification):
+        if param.get("accession", "").upper().startswith("UNIMOD:"):
+            return mass_of(param.get("accession"))
+    if stated := modification.get("avgMassDelta"):
+        return float(stated)
+    return mass_of(_first_name(modification))
+
+
+def _read_evidence(reading: _Reading, element: Element) -> None:
+    reading.evidence[element.attrib["id"]] = (
+        reading.accessions[element.attrib["dBSequence_ref"]],
+        reading.sequences[element.attrib["peptide_ref"]],
+        _is_true(element.get("isDecoy")),
+    )
+
+
+def _read_protocol(reading: _Reading, element: Element) -> None:
+    searched = set(reading.settings.modifications)
+    for entry in element.iter("{*}SearchModification"):
+        rules = (_TERMINI.get(param.get("accession")) for param in entry.iter("{*}cvParam"))
+        terminus = next(filter(None, rules), None)
+        mass, fixed = rounded_shift(entry.attrib["massDelta"]), _is_true(entry.get("fixedMod"))
+        sites = [terminus] if terminus else filter(str.isalpha, entry.get("residues", ""))
+        searched |= {SearchedModification(mass, site, fixed) for site in sites}
+    engine, version = reading.software.get(element.get("analysisSoftware_ref"), ("", ""))
+    reading.settings = replace(
+        reading.settings,
+        engine=engine,
+        engine_version=version,
+        enzyme=find_enzyme(_first_name(element.find(".//{*}EnzymeName"))),
+        modifications=tuple(sorted(searched)),
+    )
+
+
+def _read_database(reading: _Reading, element: Element) -> None:
+    database = reading.settings.database or element.get("location", "")
+    reading.settings = replace(reading.settings, database=database)
+
+
+def _read_file(reading: _Reading, element: Element) -> None:
+    location = element.get("location") or element.get("name", "")
+    reading.files[element.attrib["id"]] = "" if location == "UNKNOWN" else location
+
+
+def _read_top_hit(reading: _Reading, result: Element) -> None:
+    items = result.iterchildren("{*}SpectrumIdentificationItem")
+    if (item := min(items, key=lambda i: int(i.get("rank", 1)), default=None)) is None:
+        return
+    references = item.iterchildren("{*}PeptideEvidenceRef")
+    evidence = [reading.evidence[entry.attrib["peptideEvidence_ref"]] for entry in references]
+    if all(flag for _, _, flag in evidence) and any(has_decoy_mark(a) for a, _, _ in evidence):
+        # OpenMS flags every protein of a peptide that a target shares with a decoy.
+        evidence = [(name, sequence, has_decoy_mark(name)) for name, sequence, _ in evidence]
+    decoy = bool(evidence) and all(flag for _, _, flag in evidence)
+    reference, own = item.get("peptide_ref"), _params(item)
+    terms = {param.get("accession"): param for param in own + _params(result)}
+    location = reading.files.get(result.get("spectraData_ref"), "")
+    reading.hits.add(
+        run=run_name(location) or run_name(str(reading.path)),
+        spectrum=result.get("spectrumID", ""),
+        scan=_scan(result.get("spectrumID", ""), terms),
+        sequence=reading.sequences[reference] if reference else evidence[0][1],
+        charge=abs(int(item.get("chargeState") or 0)),
+        # A decoy protein adds nothing to a target's match, and may have no mark to tell it by.
+        proteins=(accession for accession, _, flag in evidence if flag == decoy),
+        scores={param.get("name", ""): param.get("value") for param in own},
+        retention_time=_seconds(terms),
+        mz=float(item.get("experimentalMassToCharge") or nan),
+        decoy=decoy,
+    )
+
+
+def _scan(spectrum_id: str, terms: dict[str, Element]) -> int:
+    """From the id or the terms; an id of the form `index=7` is a position, and no scan number."""
+    values = {key: terms[key].get("value", "") for key in (_SCAN_NUMBERS, _TITLE) if key in terms}
+    if match := re.match(r"\d+", values.get(_SCAN_NUMBERS, "")):
+        return int(match[0])
+    return scan_number(spectrum_id) or scan_number(values.get(_TITLE, ""))
+
+
+def _seconds(terms: dict[str, Element]) -> float:
+    for param in (terms[key] for key in _TIMES if key in terms):
+        # Merged spectra have a list or range of times.
+        if time := re.match(r"\d+(?:\.\d*)?(?:[eE][+-]?\d+)?", param.get("value", "").strip()):
+            unit = param.get("unitAccession"), param.get("unitName")
+            return float(time[0]) * (60 if "UO:0000031" in unit or "minute" in unit else 1)
+    return nan

@@ -1,0 +1,1 @@
+"""FASTA, and the notations of modified peptides."""

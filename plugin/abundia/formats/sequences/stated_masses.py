@@ -1,0 +1,87 @@
+"""Completing peptides from the masses that a table states for them.
+
+MaxQuant and Comet leave fixed modifications out of their sequences, and MaxQuant names variable
+ones as its user did. Both show in the difference between the stated mass and that of the sequence.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from statistics import median
+
+import numpy as np
+import pandas as pd
+
+from abundia.data.fixed_modifications import (
+    SAME_MASS,
+    Weighed,
+    added_mass,
+    as_neutral,
+    shifts_in_masses,
+)
+from abundia.data.journal import Journal
+from abundia.data.peptides import Notated, Peptidoform, with_fixed
+from abundia.data.tables import coded, recoded
+from abundia.errors import InputCorruptError
+from abundia.formats.files.streams import PathLike
+from abundia.formats.sequences.notation import parse_notation
+
+
+def complete_sequences(
+    sequences: pd.Series,
+    masses: pd.Series | None,
+    path: PathLike,
+    journal: Journal,
+    parse: Callable[[str], Notated] = parse_notation,
+) -> pd.Series:
+    """A categorical column as ProForma. `masses` are theoretical, in daltons, if there are any."""
+    codes, texts = coded(sequences)
+    peptides = [_parsed(text, parse, path) for text in texts]
+    stated = np.full(len(texts), np.nan) if masses is None else masses.groupby(codes).median()
+    gaps = ((p, mass - p.known.mass) for p, mass in zip(peptides, stated, strict=True))
+    weighed = as_neutral([(peptide, gap) for peptide, gap in gaps if np.isfinite(gap)])
+    fixed = shifts_in_masses([(peptide, gap) for peptide, gap in weighed if not peptide.unknown])
+    named = _named_shifts(weighed, fixed)
+    if fixed:
+        shown = ", ".join(f"{mass:+.4f} on {site}" for site, mass in fixed.items())
+        journal.info(f"{path}: its masses show the fixed modification {shown}.")
+    left = (gap - added_mass(p, fixed) for p, gap in weighed if not p.unknown)
+    if wrong := sum(abs(gap) > SAME_MASS for gap in left):
+        journal.warn(f"{path}: {wrong:,} peptides do not have the mass that it states for them.")
+    return recoded(sequences, lambda _: (_written(p, fixed, named, path) for p in peptides))
+
+
+def _parsed(text: str, parse: Callable[[str], Notated], path: PathLike) -> Notated:
+    try:
+        return parse(text.strip())
+    except (ValueError, IndexError) as error:
+        raise InputCorruptError(
+            f"{path}: the peptide '{text.strip()}' cannot be read, as {error}. "
+            "Correct or remove its rows."
+        ) from error
+
+
+def _named_shifts(weighed: Weighed, fixed: dict[str, float]) -> dict[tuple[str, str], float]:
+    """The shift of each unknown name on each site, from the peptides that have no other."""
+    found = defaultdict(list)
+    for peptide, gap in weighed:
+        kinds = {(name, peptide.known.site(at)) for at, name in peptide.unknown.items()}
+        if len(kinds) == 1:
+            found[kinds.pop()].append((gap - added_mass(peptide, fixed)) / len(peptide.unknown))
+    return {kind: median(shifts) for kind, shifts in found.items()}
+
+
+def _written(
+    peptide: Notated, fixed: dict[str, float], named: dict[tuple[str, str], float], path: PathLike
+) -> str:
+    shifts = dict(peptide.shifts)
+    for at, name in peptide.unknown.items():
+        elsewhere = [mass for (other, _), mass in sorted(named.items()) if other == name]
+        if not elsewhere:
+            raise InputCorruptError(
+                f"{path}: the modification '{name}' of {peptide.residues} is not in Unimod, and "
+                "no mass in the file shows its own. Write its mass shift in its place."
+            )
+        shifts[at] = shifts.get(at, 0.0) + named.get((name, peptide.known.site(at)), elsewhere[0])
+    if not shifts and not fixed:
+        return peptide.residues
+    return with_fixed(Peptidoform(peptide.residues, shifts), fixed)

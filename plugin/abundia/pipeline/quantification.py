@@ -1,0 +1,125 @@
+"""The quantification stage: from ions and groups to protein abundances."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from abundia.data.database import Database
+from abundia.data.enzymes import ENZYMES, Enzyme
+from abundia.data.journal import Journal, listed
+from abundia.data.quantities import Quantities
+from abundia.data.tables import MEASURES, STANDARDS
+from abundia.errors import IncompatibleInputError, MissingOptionError
+from abundia.formats.files.streams import PathLike
+from abundia.formats.response_models import read_model_document
+from abundia.options.quantification import QuantificationOptions
+from abundia.pipeline import inputs
+from abundia.pipeline.inputs import Source
+from abundia.quantification.methods import NEEDS_SEQUENCES, USES_MODEL, Problem, estimate
+from abundia.quantification.results import protein_table, quantities_of
+from abundia.quantification.sharing import assign_ions
+from abundia.quantification.signals import collect_signals
+from abundia.quantification.standards import Standards, calibrate, conform_standards
+from abundia.response.model import ResponseModel
+from abundia.response.peptides import recognise_enzyme
+from abundia.response.storage import from_document
+
+
+@dataclass(frozen=True)
+class References:
+    """What quantification may draw on besides the ions. `enzyme` is the search's, if known."""
+
+    database: Database | None
+    enzyme: Enzyme | None = None
+    model: ResponseModel | None = None
+    standards: Standards | None = None
+
+
+def load_model(path: PathLike) -> ResponseModel:
+    return from_document(read_model_document(path), str(path))
+
+
+def load_references(
+    database: Database | None,
+    enzyme: Enzyme | None,
+    model: PathLike | None,
+    standards: Source | None,
+    journal: Journal,
+) -> References:
+    """Read and check the model and the standards, before any long work."""
+    amounts = None
+    if standards is not None:
+        table = inputs.load_table(standards, STANDARDS, journal)
+        amounts = conform_standards(table, inputs.name_of(standards), journal)
+    return References(database, enzyme, None if model is None else load_model(model), amounts)
+
+
+def check_method(options: QuantificationOptions, database: Database | None) -> None:
+    """Refuse a method that cannot work with what was given; cheap enough to call first."""
+    if options.method in NEEDS_SEQUENCES and database is None:
+        raise MissingOptionError(
+            f"-method {options.method} needs the proteins' sequences. Give -fasta, or choose "
+            "latent, top3 or maxlfq."
+        )
+
+
+def quantify_ions(
+    ions: pd.DataFrame,
+    groups: pd.DataFrame,
+    design: pd.DataFrame,
+    references: References,
+    options: QuantificationOptions,
+    journal: Journal,
+) -> tuple[pd.DataFrame, Quantities]:
+    """The protein table and its matrices, both with one row for each of the accepted `groups`."""
+    check_method(options, references.database)
+    if references.model is not None and options.method not in USES_MODEL:
+        journal.warn(f"-method {options.method} does not use the given model.")
+    problem = pose_problem(ions, groups, design, references, options, journal)
+    found = estimate(problem, options, journal)
+    quantities = quantities_of(problem, found, options.method)
+    journal.info(
+        f"Quantified {np.isfinite(quantities.abundance).any(axis=1).sum():,} protein groups by "
+        f"{options.method}, from {quantities.measure}, with the enzyme {problem.enzyme.name}."
+    )
+    if references.standards is not None:
+        quantities = calibrate(quantities, groups["members"], references.standards, journal)
+    return protein_table(groups, problem.assignment, found, quantities), quantities
+
+
+def pose_problem(
+    ions: pd.DataFrame,
+    groups: pd.DataFrame,
+    design: pd.DataFrame,
+    references: References,
+    options: QuantificationOptions,
+    journal: Journal,
+) -> Problem:
+    """The normalised signals, shared out between the groups."""
+    measure = _measure(ions, options)
+    signals = collect_signals(ions, groups, design, measure, options.normalisation, journal)
+    assignment = assign_ions(signals, groups, references.database, options.shared_peptides)
+    if not assignment.share.any():
+        raise IncompatibleInputError(
+            f"No protein group, such as {listed(groups['accession'], 3)}, has an ion with a "
+            f"{measure} (-shared_peptides {options.shared_peptides}). Give groups and ions from "
+            "the same search, or choose another -measure."
+        )
+    measured = int((signals.values > 0).any(axis=1).sum())
+    if left := measured - len(np.unique(assignment.row)):
+        journal.info(f"{left:,} of {measured:,} distinct ions belong to no accepted group.")
+    enzyme = ENZYMES.get(options.enzyme, references.enzyme) or recognise_enzyme(assignment.peptides)
+    return Problem(signals, assignment, enzyme, references.model)
+
+
+def _measure(ions: pd.DataFrame, options: QuantificationOptions) -> str:
+    present = [name for name in MEASURES if name in ions and ions[name].notna().any()]
+    if options.method in ("nsaf", "empai"):
+        present.sort(key=lambda name: name == "intensity")
+    if present and options.measure in ("auto", *present):
+        return present[0] if options.measure == "auto" else options.measure
+    raise IncompatibleInputError(
+        f"The ions have no {'signal' if options.measure == 'auto' else options.measure}. "
+        "Give spectra to measure intensities in, or choose another -measure."
+    )

@@ -1,0 +1,212 @@
+import base64
+import gzip
+import shutil
+import tracemalloc
+import zlib
+
+import numpy as np
+import pandas as pd
+import pyopenms
+import pytest
+
+from abundia.errors import IncompatibleInputError, InputCorruptError
+from abundia.formats.spectra.reading import read_spectra
+from support.resources import shared
+from support.scan_files import Scan, encoded, mzml_text, term
+
+MZ, HEIGHT = np.array([400.0, 500, 600]), np.array([7.0, 8, 9])
+SCANS = [Scan(30, MZ, HEIGHT, voltage=-45), Scan(31, MZ, HEIGHT, precursor=500.25), Scan(32)]
+
+
+def read(tmp_path, content, name="a.mzML"):
+    (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_spectra(tmp_path / name)
+
+
+def test_real_files_have_their_known_counts_and_the_peaks_that_pyopenms_reads(tmp_path):
+    facts = pd.read_csv(shared("data/formats/FACTS.tsv"), sep="\t")
+    facts = facts[facts["file"].str.match("mzx?ml/")]
+    assert len(facts) >= 12
+    for fact in facts.itertuples():
+        path = shared(f"data/formats/{fact.file}")
+        spectra = read_spectra(path)
+        headers = spectra.headers
+        assert len(spectra.ms1) == fact.ms1_scans
+        assert (headers["level"] == 2).sum() == fact.ms2_scans
+        assert headers["points"].sum() == fact.total_peaks
+        if fact.ms1_scans:
+            ends = spectra.ms1["retention_time"].iloc[[0, -1]].tolist()
+            assert ends == pytest.approx([fact.first_ms1_rt_s, fact.last_ms1_rt_s], abs=2e-3)
+        oracle = pyopenms.MSExperiment()
+        reader = pyopenms.MzXMLFile() if "mzxml" in fact.file else pyopenms.MzMLFile()
+        reader.load(str(path), oracle)
+        assert headers["native_id"].tolist() == [scan.getNativeID() for scan in oracle]
+        precursors = [p[0].getMZ() for scan in oracle if (p := scan.getPrecursors())]
+        assert headers["precursor_mz"].dropna().tolist() == pytest.approx(
+            [p for p in precursors if p]
+        )
+        for number, scan in enumerate(s for s in oracle if s.getMSLevel() == 1):
+            np.testing.assert_allclose(spectra.peaks(number), scan.get_peaks(), rtol=1e-7)
+        if path.suffix != ".gz":
+            with path.open("rb") as plain, gzip.open(tmp_path / "é b.gz", "wb", 1) as packed:
+                shutil.copyfileobj(plain, packed)
+            pd.testing.assert_frame_equal(read_spectra(tmp_path / "é b.gz").headers, headers)
+
+
+@pytest.mark.parametrize("zipped", [False, True])
+@pytest.mark.parametrize("dtype", ["<f4", "<f8", "<i4", "<i8"])
+def test_every_number_type(tmp_path, dtype, zipped):
+    spectra = read(tmp_path, mzml_text(SCANS, dtype, zipped), "échantillon 1.mzML")
+    np.testing.assert_array_equal(spectra.peaks(0), [MZ, HEIGHT])
+    assert spectra.offsets.tolist() == [0, 3, 3]
+    assert spectra.headers["retention_time"].tolist() == pytest.approx([30, 31, 32])
+    assert spectra.headers["faims_voltage"][0] == -45
+    assert spectra.headers.loc[1, ["precursor_mz", "isolation_width"]].tolist() == [500.25, 2]
+
+
+@pytest.mark.parametrize(
+    "rewrite",
+    [
+        lambda text: gzip.compress(text.encode()),
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.replace("utf-8", "utf-16").encode("utf-16"),
+        lambda text: text.replace("<binary>", "<binary>\n  ").replace("AA", "A\r\nA"),
+        lambda text: text.replace("</binary>", "&#13;</binary>"),
+        lambda text: text.replace("<binary>", "<binary><![CDATA[").replace(
+            "</binary>", "]]></binary>"
+        ),
+        lambda text: text.replace(
+            term(1000511, 1), '<referenceableParamGroupRef ref="a"/>'
+        ).replace(
+            "<run>",
+            f'<referenceableParamGroup id="a">{term(1000511, 1)}</referenceableParamGroup><run>',
+        ),
+    ],
+)
+def test_other_spellings_of_a_file_of_several_chunks(tmp_path, rewrite):
+    rng = np.random.default_rng(0)
+    scans = [Scan(n, *np.sort(rng.uniform(1, 9, (2, 30_000)))) for n in range(3)]
+    spectra = read(tmp_path, rewrite(mzml_text(scans)))
+    np.testing.assert_array_equal(spectra.mz, np.concatenate([scan.mz for scan in scans]))
+
+
+def test_a_scan_may_pass_the_xml_parsers_usual_limit(tmp_path):
+    mz = np.linspace(300, 2000, 1_000_000)
+    peaks = encoded(np.column_stack([mz, mz]), ">f8")
+    text = f'<mzXML><scan num="1" msLevel="1" peaksCount="{len(mz)}"><peaks precision="64">'
+    assert len(read(tmp_path, f"{text}{peaks}</peaks></scan></mzXML>").mz) == len(mz)
+
+
+def test_peaks_are_sorted_and_finite(tmp_path):
+    scan = Scan(1, np.array([600, np.nan, 400, 500]), np.array([1, 2, 3, np.inf]))
+    np.testing.assert_array_equal(read(tmp_path, mzml_text([scan])).peaks(0), [[400, 600], [3, 1]])
+
+
+@pytest.mark.parametrize("zipped", [False, True])
+@pytest.mark.parametrize("kind", ["pic", "slof"])
+def test_numpress_as_pyopenms_writes_and_reads_it(tmp_path, kind, zipped):
+    rng, experiment = np.random.default_rng(0), pyopenms.MSExperiment()
+    for count in (1, 2, 3, 500, 501):
+        scan = pyopenms.MSSpectrum()
+        heights = (10 ** rng.uniform(2, 9, count)).round().astype(np.float32)
+        scan.set_peaks((np.sort(rng.uniform(300, 2000, count)), heights))
+        experiment.addSpectrum(scan)
+    file, path = pyopenms.MzMLFile(), tmp_path / "a.mzML"
+    options = file.getOptions()
+    for name, configure in (
+        ("linear", options.setNumpressConfigurationMassTime),
+        (kind, options.setNumpressConfigurationIntensity),
+    ):
+        config = pyopenms.NumpressConfig()
+        config.setCompression(name)
+        config.numpressErrorTolerance = 0
+        configure(config)
+    options.setCompression(zipped)
+    file.setOptions(options)
+    file.store(str(path), experiment)
+    assert "Numpress" in path.read_text()
+    pyopenms.MzMLFile().load(str(path), experiment)
+    spectra = read_spectra(path)
+    for number, scan in enumerate(experiment):
+        np.testing.assert_allclose(spectra.peaks(number), scan.get_peaks(), rtol=1e-6)
+
+
+def test_nested_mzxml_keeps_the_order_of_the_file(tmp_path):
+    pairs = encoded(np.column_stack([MZ, HEIGHT]), ">f4", zipped=True)
+    spectra = read(
+        tmp_path,
+        f"""<mzXML xmlns="http://sashimi.sourceforge.net/schema_revision/mzXML_3.2"><msRun>
+        <scan num="5" msLevel="1" peaksCount="3" retentionTime="PT1M30.5S">
+          <peaks precision="32" compressionType="zlib">{pairs}</peaks>
+          <scan num="6" msLevel="2" peaksCount="0" retentionTime="PT91S">
+            <precursorMz>500.25</precursorMz><peaks precision="32"/></scan></scan>
+        <scan num="7" msLevel="1" peaksCount="0"><peaks precision="32">AAAAAAAAAAA=</peaks></scan>
+        </msRun></mzXML>""",
+    )
+    assert spectra.headers["native_id"].tolist() == ["scan=5", "scan=6", "scan=7"]
+    np.testing.assert_array_equal(spectra.headers["retention_time"], [90.5, 91, np.nan])
+    np.testing.assert_array_equal([spectra.mz, spectra.intensity], [MZ, HEIGHT])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('Length="3"', 'Length="4"', "states 4 values but holds 3"),
+        ('Length="3"', 'Length="2000000000"', "the limit is"),
+        ('Length="3"', 'Length="-1"', "the limit is"),
+        ('Length="3"', 'Length="0"', "more than the 0 values"),
+        ("<binary>", "<binary>!", "cannot be read"),
+        ("MS:1000576", "MS:1000574", "compressed array is damaged"),
+        ('MS:1000576" name="', 'MS:1003780" name="zstd compression', "is not supported"),
+        ("MS:1000515", "MS:1000517", "lacks its m/z array or its intensity"),
+        ("</scanList>", "", "malformed"),
+        ("</mzML>", "", "truncated"),
+    ],
+)
+def test_damage_is_named(tmp_path, old, new, cause):
+    with pytest.raises(InputCorruptError, match=rf"a\.mzML.*{cause}"):
+        read(tmp_path, mzml_text(SCANS).replace(old, new))
+
+
+def test_a_gzipped_file_that_was_cut_before_packing_is_refused(tmp_path):
+    with pytest.raises(InputCorruptError, match="truncated"):
+        read(tmp_path, gzip.compress(mzml_text(SCANS).encode()[:-30]))
+
+
+def test_runaway_decompression_is_refused_in_little_memory(tmp_path):
+    bomb = base64.b64encode(zlib.compress(bytes(100 << 20))).decode()
+    text = mzml_text(SCANS, zipped=True).replace(encoded(MZ, "<f8", True), bomb)
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputCorruptError, match="more than the 3 values"):
+            read(tmp_path, text)
+        assert tracemalloc.get_traced_memory()[1] < 10 << 20
+    finally:
+        tracemalloc.stop()
+
+
+def test_many_arrays_that_each_expand_too_far_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("abundia.formats.spectra.binary_arrays.MAX_POINTS", 100_000)
+    scans = [Scan(n, np.zeros(50_000), np.zeros(50_000)) for n in range(5)]
+    with pytest.raises(InputCorruptError, match="expand far more"):
+        read(tmp_path, mzml_text(scans, zipped=True))
+
+
+def test_an_endless_element_is_refused(tmp_path):
+    with pytest.raises(InputCorruptError, match="far larger than any real scan"):
+        read(tmp_path, gzip.compress(b"<mzML>" + b"<a/>" * 1_200_000 + b"</mzML>", 1))
+
+
+def test_entities_and_external_definitions_are_never_read(tmp_path):
+    (secret := tmp_path / "secret.dtd").write_text('<!ENTITY name "private">')
+    text = mzml_text([Scan(1, name="&name;")])
+    inline = f'<!DOCTYPE mzML [<!ENTITY name SYSTEM "{secret.as_uri()}">]><mzML'
+    with pytest.raises(InputCorruptError, match="never expanded"):
+        read(tmp_path, text.replace("<mzML", inline))
+    external = text.replace("<mzML", f'<!DOCTYPE mzML SYSTEM "{secret.as_uri()}"><mzML')
+    assert "private" not in read(tmp_path, external).headers["native_id"][0]
+
+
+def test_other_files_are_told_from_spectra(tmp_path):
+    with pytest.raises(IncompatibleInputError, match="not mzML or mzXML"):
+        read(tmp_path, "<IdXML/>")
