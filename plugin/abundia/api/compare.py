@@ -20,7 +20,35 @@ def compare(
     comparison: ComparisonOptions | None = None,
     execution: ExecutionOptions | None = None,
 ) -> Analysis:
-    """Each protein group's abundances, and its fold change and q-value for pairs of conditions."""
+    """Quantify proteins, and test them for differences between conditions.
+
+    Parameters
+    ----------
+    ions : path or DataFrame, or a list of them
+        Ion tables: Abundia's own, or another tool's.
+    design : path or DataFrame
+        The sample and condition of each run.
+    groups : path or DataFrame, optional
+        Protein groups from `infer`. Without them, groups follow from the ions by parsimony.
+    fasta : path, optional
+        The protein database that was searched.
+    quantification : QuantificationOptions, optional
+        The method, the signal and the normalisation.
+    comparison : ComparisonOptions, optional
+        Which conditions are compared, and by which test.
+    execution : ExecutionOptions, optional
+        Threads, progress bars and `force`.
+
+    Returns
+    -------
+    Analysis
+        As from `quantify`, and in `comparison` the `log2_fold_change` (case over control),
+        `p_value` and `q_value` of each group and pair of conditions.
+
+    Examples
+    --------
+    >>> hits = compare("ions.tsv", "design.tsv").comparison.query("q_value <= 0.05")
+    """
     options = comparison or ComparisonOptions()
     pairs = planned_pairs(design, fasta, options)
     analysis = quantify(

@@ -17,7 +17,28 @@ def convert(
     confidence: ConfidenceOptions | None = None,
     execution: ExecutionOptions | None = None,
 ) -> pd.DataFrame:
-    """Each query's top hit, unfiltered. `probability` is empty where it cannot be had."""
+    """Read search results as a PSM table.
+
+    Parameters
+    ----------
+    ids : path or DataFrame, or a list of them
+        Search results in any supported format, or PSM tables.
+    fasta : path, optional
+        The protein database that was searched.
+    confidence : ConfidenceOptions, optional
+        How PSMs get proteins, decoy labels and probabilities, and which are accepted.
+    execution : ExecutionOptions, optional
+        Threads, progress bars and `force`.
+
+    Returns
+    -------
+    DataFrame
+        Each query's top hit, unfiltered. `probability` is empty where it cannot be had.
+
+    Examples
+    --------
+    >>> psms = convert("a.pep.xml")
+    """
     journal = Journal(progress=not (execution or ExecutionOptions()).no_progress)
     database = load_database(fasta, journal)
     options = confidence or ConfidenceOptions()

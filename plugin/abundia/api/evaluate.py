@@ -21,7 +21,32 @@ def evaluate(
     quantification: QuantificationOptions | None = None,
     execution: ExecutionOptions | None = None,
 ) -> pd.DataFrame:
-    """The table of one analysis from Bonner and Liu (2004) or Timm et al. (2008)."""
+    """Make one analysis of Bonner and Liu (2004) or Timm et al. (2008) on your own ions.
+
+    Parameters
+    ----------
+    ions : path or DataFrame, or a list of them
+        Ion tables: Abundia's own, or another tool's.
+    design : path or DataFrame, optional
+        The sample and condition of each run. Without it, each run is its own sample.
+    evaluation : EvaluationOptions, optional
+        Which analysis is made.
+    response : ResponseOptions, optional
+        The learner and what it learns.
+    quantification : QuantificationOptions, optional
+        The method, the signal and the normalisation.
+    execution : ExecutionOptions, optional
+        Threads, progress bars and `force`.
+
+    Returns
+    -------
+    DataFrame
+        The analysis's table.
+
+    Examples
+    --------
+    >>> table = evaluate("ions.tsv")
+    """
     options, response = evaluation or EvaluationOptions(), response or ResponseOptions()
     quantification = quantification or QuantificationOptions()
     execution = execution or ExecutionOptions()

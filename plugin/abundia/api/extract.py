@@ -28,7 +28,34 @@ def extract(
     extraction: ExtractionOptions | None = None,
     execution: ExecutionOptions | None = None,
 ) -> pd.DataFrame:
-    """The ion table: spectral counts of the accepted PSMs, and with `spectra` their intensities."""
+    """Count the spectra of the identified ions, and measure their intensities.
+
+    Parameters
+    ----------
+    ids : path or DataFrame, or a list of them
+        Search results in any supported format, or PSM tables.
+    spectra : path or list of paths, optional
+        mzML or mzXML files, paired with the runs by name. Without them, ions get spectral counts.
+    fasta : path, optional
+        The protein database that was searched.
+    design : path or DataFrame, optional
+        Its fractions decide between which runs ions are matched.
+    confidence : ConfidenceOptions, optional
+        How PSMs get proteins, decoy labels and probabilities, and which are accepted.
+    extraction : ExtractionOptions, optional
+        How ions are fitted, and matched between runs.
+    execution : ExecutionOptions, optional
+        Threads, progress bars and `force`.
+
+    Returns
+    -------
+    DataFrame
+        The ion table: a row per run, peptide and charge. Times are in seconds.
+
+    Examples
+    --------
+    >>> ions = extract(["a.pep.xml", "b.pep.xml"], ["a.mzML", "b.mzML"])
+    """
     confidence, execution = confidence or ConfidenceOptions(), execution or ExecutionOptions()
     journal = Journal(progress=not execution.no_progress)
     files, stated = checked_spectra(spectra), load_design(design, journal)

@@ -20,7 +20,30 @@ def infer(
     inference: InferenceOptions | None = None,
     execution: ExecutionOptions | None = None,
 ) -> Analysis:
-    """All protein groups, decoys included, with probabilities and q-values."""
+    """Infer which proteins are present.
+
+    Parameters
+    ----------
+    ids : path or DataFrame, or a list of them
+        Search results in any supported format, or PSM tables.
+    fasta : path, optional
+        The protein database that was searched.
+    confidence : ConfidenceOptions, optional
+        How PSMs get proteins, decoy labels and probabilities, and which are accepted.
+    inference : InferenceOptions, optional
+        How protein groups are scored and accepted.
+    execution : ExecutionOptions, optional
+        Threads, progress bars and `force`.
+
+    Returns
+    -------
+    Analysis
+        All groups in `proteins`, decoys included, with `probability` and `q_value`; and `psms`.
+
+    Examples
+    --------
+    >>> accepted = infer(["a.pep.xml", "b.pep.xml"]).proteins.query("accepted")
+    """
     confidence, inference = confidence or ConfidenceOptions(), inference or InferenceOptions()
     execution = execution or ExecutionOptions()
     journal = Journal(progress=not execution.no_progress)

@@ -29,10 +29,29 @@ def maldi(
     options: MaldiOptions | None = None,
     execution: ExecutionOptions | None = None,
 ) -> pd.DataFrame:
-    """The ion table, with one run per spectrum.
+    """Measure the peptides of known proteins in MALDI spectra.
 
-    `known` has the `accession` of each protein in each `run`; without it, every spectrum is
-    matched against all proteins of the FASTA.
+    Parameters
+    ----------
+    spectra : path or list of paths
+        Profile spectra or peak lists.
+    fasta : path
+        The proteins that were digested.
+    known : path or DataFrame, optional
+        The `accession` of each protein in each `run`. Without it, every run has them all.
+    options : MaldiOptions, optional
+        Which peptides are expected, and which peaks stand for them.
+    execution : ExecutionOptions, optional
+        Threads, progress bars and `force`.
+
+    Returns
+    -------
+    DataFrame
+        The ion table, with one run per spectrum.
+
+    Examples
+    --------
+    >>> ions = maldi(["spot1.txt", "spot2.txt"], "collagen.fasta")
     """
     options, execution = options or MaldiOptions(), execution or ExecutionOptions()
     journal, digester = Journal(progress=not execution.no_progress), Digester(options)

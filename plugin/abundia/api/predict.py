@@ -22,9 +22,27 @@ def predict(
     fasta: PathLike | None = None,
     execution: ExecutionOptions | None = None,
 ) -> pd.DataFrame:
-    """The table of `peptides`, with the natural-log response of each `sequence` as `log_response`.
+    """Predict the response of peptides from their sequences.
 
-    Without a `model`, the shipped one is used. A `fasta` adds the residues around each peptide.
+    Parameters
+    ----------
+    peptides : path or DataFrame
+        A table with a `sequence` column.
+    model : path, optional
+        A response model from `train`, in place of the shipped one.
+    fasta : path, optional
+        Proteins, which give the residues around each peptide.
+    execution : ExecutionOptions, optional
+        Threads, progress bars and `force`.
+
+    Returns
+    -------
+    DataFrame
+        The table of `peptides` with `log_response`, a natural logarithm. Higher is more signal.
+
+    Examples
+    --------
+    >>> table = predict("peptides.tsv")
     """
     journal = Journal(progress=not (execution or ExecutionOptions()).no_progress)
     chosen = default_model() if model is None else load_model(model)

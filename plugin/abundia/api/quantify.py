@@ -23,7 +23,37 @@ def quantify(
     quantification: QuantificationOptions | None = None,
     execution: ExecutionOptions | None = None,
 ) -> Analysis:
-    """Each protein group's abundance in each sample."""
+    """Estimate each protein group's abundance in each sample.
+
+    Parameters
+    ----------
+    ions : path or DataFrame, or a list of them
+        Ion tables: Abundia's own, or another tool's.
+    groups : path or DataFrame, optional
+        Protein groups from `infer`. Without them, groups follow from the ions by parsimony.
+    fasta : path, optional
+        The protein database that was searched.
+    design : path or DataFrame, optional
+        The sample and condition of each run. Without it, each run is its own sample.
+    model : path, optional
+        A response model from `train`, in place of the shipped one.
+    standards : path or DataFrame, optional
+        The known `amount` of some `accession`s, which puts all abundances in that unit.
+    quantification : QuantificationOptions, optional
+        The method, the signal and the normalisation.
+    execution : ExecutionOptions, optional
+        Threads, progress bars and `force`.
+
+    Returns
+    -------
+    Analysis
+        `proteins` has a column `abundance_SAMPLE` per sample, on a linear scale; also `ions` and
+        `design`.
+
+    Examples
+    --------
+    >>> proteins = quantify("ions.tsv", fasta="database.fasta", design="design.tsv").proteins
+    """
     options, execution = quantification or QuantificationOptions(), execution or ExecutionOptions()
     journal = Journal(progress=not execution.no_progress)
     stated, database = inputs.load_design(design, journal), inputs.load_database(fasta, journal)

@@ -38,9 +38,44 @@ def run(
     comparison: ComparisonOptions | None = None,
     execution: ExecutionOptions | None = None,
 ) -> Analysis:
-    """The accepted protein groups with their abundances; from counts if there are no `spectra`.
+    """Infer and quantify proteins from search results and spectra.
 
-    With `comparison` options, the conditions of the design are compared too.
+    Parameters
+    ----------
+    ids : path or DataFrame, or a list of them
+        Search results in any supported format, or PSM tables.
+    spectra : path or list of paths, optional
+        mzML or mzXML files, paired with the runs by name. Without them, ions get spectral counts.
+    fasta : path, optional
+        The protein database that was searched.
+    design : path or DataFrame, optional
+        The sample and condition of each run. Without it, each run is its own sample.
+    model : path, optional
+        A response model from `train`, in place of the shipped one.
+    standards : path or DataFrame, optional
+        The known `amount` of some `accession`s, which puts all abundances in that unit.
+    confidence : ConfidenceOptions, optional
+        How PSMs get proteins, decoy labels and probabilities, and which are accepted.
+    inference : InferenceOptions, optional
+        How protein groups are scored and accepted.
+    extraction : ExtractionOptions, optional
+        How ions are fitted, and matched between runs.
+    quantification : QuantificationOptions, optional
+        The method, the signal and the normalisation.
+    comparison : ComparisonOptions, optional
+        If given, the conditions of the design are compared too.
+    execution : ExecutionOptions, optional
+        Threads, progress bars and `force`.
+
+    Returns
+    -------
+    Analysis
+        The accepted groups with their abundances in `proteins`; also `psms`, `ions`, `design`,
+        and `comparison` if one was asked for.
+
+    Examples
+    --------
+    >>> analysis = run(["a.pep.xml", "b.pep.xml"], ["a.mzML", "b.mzML"], fasta="database.fasta")
     """
     confidence, inference = confidence or ConfidenceOptions(), inference or InferenceOptions()
     extraction, execution = extraction or ExtractionOptions(), execution or ExecutionOptions()

@@ -25,7 +25,18 @@ from abundia.response.validation import validate
 
 @dataclass(frozen=True)
 class Training:
-    """What `train` made. `metrics` is None if none were asked for; `model` is not public API."""
+    """What `train` made. `model` is not public API.
+
+    Attributes
+    ----------
+    metrics : DataFrame or None
+        How well the model predicts peptides that it has not seen; None if not asked for.
+
+    Examples
+    --------
+    >>> training = train("ions.tsv", metrics=False)
+    >>> training.save("model.json")
+    """
 
     metrics: pd.DataFrame | None
     model: ResponseModel = field(repr=False)
@@ -46,7 +57,36 @@ def train(
     quantification: QuantificationOptions | None = None,
     execution: ExecutionOptions | None = None,
 ) -> Training:
-    """Learn each peptide's response. The `metrics` also cover the `validation` ions, if any."""
+    """Learn each peptide's response from its sequence.
+
+    Parameters
+    ----------
+    ions : path or DataFrame, or a list of them
+        Ion tables: Abundia's own, or another tool's.
+    fasta : path, optional
+        The protein database that was searched.
+    design : path or DataFrame, optional
+        The sample and condition of each run. Without it, each run is its own sample.
+    validation : path or DataFrame, or a list of them, optional
+        Ion tables of another experiment, on which the model is also scored.
+    metrics : bool, default True
+        Whether to cross-validate, which takes most of the time.
+    response : ResponseOptions, optional
+        The learner and what it learns.
+    quantification : QuantificationOptions, optional
+        The method, the signal and the normalisation.
+    execution : ExecutionOptions, optional
+        Threads, progress bars and `force`.
+
+    Returns
+    -------
+    Training
+        The model, to `save`, and its `metrics`.
+
+    Examples
+    --------
+    >>> train("ions.tsv", fasta="database.fasta").save("model.json")
+    """
     options, execution = response or ResponseOptions(), execution or ExecutionOptions()
     journal = Journal(progress=not execution.no_progress)
     study = Study(inputs.load_database(fasta, journal), quantification, execution.force, journal)

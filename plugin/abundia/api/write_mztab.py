@@ -9,5 +9,17 @@ from abundia.formats.files.outputs import PathLike, write_outputs
 
 
 def write_mztab(analysis: Analysis, path: PathLike) -> None:
-    """Write the accepted protein groups, with their ions and PSMs, as mzTab 1.0.0."""
+    """Write the accepted protein groups, with their ions and PSMs, as mzTab 1.0.0.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What `run`, `infer`, `quantify` or `compare` gave.
+    path : path
+        The file to write. It appears whole or not at all.
+
+    Examples
+    --------
+    >>> write_mztab(infer("a.pep.xml"), "result.mzTab")
+    """
     write_outputs({Path(path): partial(writer.write_mztab, analysis)})

@@ -9,5 +9,17 @@ from abundia.pipeline.outputs import fill_report
 
 
 def write_report(analysis: Analysis, path: PathLike) -> None:
-    """Write the report: one HTML file that needs no network."""
+    """Write the report: one HTML file that needs no network.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        What `run`, `infer`, `quantify` or `compare` gave.
+    path : path
+        The file to write. It appears whole or not at all.
+
+    Examples
+    --------
+    >>> write_report(quantify("ions.tsv"), "report.html")
+    """
     write_outputs({Path(path): partial(fill_report, analysis)})

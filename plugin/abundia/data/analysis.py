@@ -41,7 +41,25 @@ class Details:
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """The tables that a command made, with the columns of its files; None where it made none."""
+    """The tables that a command made, with the columns of its files; None where it made none.
+
+    Attributes
+    ----------
+    proteins : DataFrame
+        A row per protein group.
+    psms : DataFrame or None
+        Every top hit, with its `probability`, `q_value` and whether it is `accepted`.
+    ions : DataFrame or None
+        A row per run, peptide and charge.
+    design : DataFrame or None
+        A row per run.
+    comparison : DataFrame or None
+        A row per group and pair of conditions.
+
+    Examples
+    --------
+    >>> abundances = quantify("ions.tsv").proteins.set_index("accession").filter(like="abundance_")
+    """
 
     proteins: pd.DataFrame
     psms: pd.DataFrame | None = None

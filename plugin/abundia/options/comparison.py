@@ -7,7 +7,12 @@ from abundia.options.declaration import Options, option
 
 @dataclass(frozen=True, kw_only=True)
 class ComparisonOptions(Options):
-    """Which conditions are compared, and how."""
+    """Which conditions are compared, and how.
+
+    Examples
+    --------
+    >>> options = ComparisonOptions(control=("untreated",))
+    """
 
     method: str = option(
         "moderated",

@@ -7,7 +7,12 @@ from abundia.options.declaration import Options, option
 
 @dataclass(frozen=True, kw_only=True)
 class ConfidenceOptions(Options):
-    """How search results become PSMs with proteins, probabilities and decoy labels."""
+    """How search results become PSMs with proteins, probabilities and decoy labels.
+
+    Examples
+    --------
+    >>> options = ConfidenceOptions(psm_fdr=0.001, decoy_mark="rev_")
+    """
 
     psm_fdr: float = option(
         0.01, "Largest q-value of an accepted PSM, where there are decoys.", minimum=0, maximum=1

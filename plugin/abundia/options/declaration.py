@@ -1,7 +1,9 @@
 """How an option is declared: once, for the Python API, the command line and the descriptors."""
 
+import inspect
 import math
-from dataclasses import dataclass, field, fields
+import textwrap
+from dataclasses import Field, dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any
 
@@ -20,6 +22,16 @@ class Option:
     minimum: float | None = None
     maximum: float | None = None
     advanced: bool = False
+
+    def documented(self, name: str) -> str:
+        """The option's entry in a NumPy-style docstring."""
+        kind = "tuple of str" if isinstance(self.default, tuple) else type(self.default).__name__
+        if self.choices:
+            kind = "{" + ", ".join(map(repr, self.choices)) + "}"
+        bounds = (("at least", self.minimum), ("at most", self.maximum))
+        limits = "".join(f", {words} {bound:g}" for words, bound in bounds if bound is not None)
+        text = textwrap.indent(textwrap.fill(self.description, 88), "    ")
+        return f"{name} : {kind}{limits}, default {self.default!r}\n{text}"
 
     def check(self, name: str, value: Any) -> None:
         """Raise `OptionError` unless `value` is legal for the option called `name`."""
@@ -56,6 +68,13 @@ def option(
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The options of one stage, checked when they are made."""
+
+    def __init_subclass__(cls) -> None:
+        # The declarations are the one source of the help, so `help()` cannot go stale.
+        summary, heading, examples = inspect.cleandoc(cls.__doc__ or "").partition("Examples\n")
+        fields = ((n, f.metadata["option"]) for n, f in vars(cls).items() if isinstance(f, Field))
+        parameters = "\n".join(declared.documented(name) for name, declared in fields)
+        cls.__doc__ = f"{summary}Parameters\n----------\n{parameters}\n\n{heading}{examples}"
 
     def __post_init__(self) -> None:
         for name, declared in declared_options(type(self)).items():

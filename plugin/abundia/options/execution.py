@@ -7,7 +7,12 @@ from abundia.options.declaration import Options, option
 
 @dataclass(frozen=True, kw_only=True)
 class ExecutionOptions(Options):
-    """The options that all TOPP tools share."""
+    """The options that all TOPP tools share.
+
+    Examples
+    --------
+    >>> options = ExecutionOptions(threads=4)
+    """
 
     threads: int = option(1, "Number of runs to work on at once.", minimum=1)
     no_progress: bool = option(False, "Show no progress bars.", advanced=True)

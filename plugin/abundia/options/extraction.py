@@ -8,7 +8,12 @@ from abundia.options.declaration import Options, option
 
 @dataclass(frozen=True, kw_only=True)
 class ExtractionOptions(Options):
-    """How identified ions are traced, fitted and matched between runs, and where that is done."""
+    """How identified ions are traced, fitted and matched between runs, and where that is done.
+
+    Examples
+    --------
+    >>> options = ExtractionOptions(transfer_fdr=0, cache="finished_runs")
+    """
 
     method: str = option(
         "robust",

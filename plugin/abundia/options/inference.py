@@ -7,7 +7,12 @@ from abundia.options.declaration import Options, option
 
 @dataclass(frozen=True, kw_only=True)
 class InferenceOptions(Options):
-    """How protein groups are scored and accepted."""
+    """How protein groups are scored and accepted.
+
+    Examples
+    --------
+    >>> options = InferenceOptions(protein_fdr=0.05)
+    """
 
     method: str = option(
         "evidence_lp",

@@ -7,7 +7,12 @@ from abundia.options.declaration import Options, option
 
 @dataclass(frozen=True, kw_only=True)
 class MaldiOptions(Options):
-    """Which peptides are expected, and which peaks stand for them."""
+    """Which peptides are expected, and which peaks stand for them.
+
+    Examples
+    --------
+    >>> options = MaldiOptions(mass_tolerance=0.2, variable_modifications=("Oxidation (MP)",))
+    """
 
     mass_tolerance: float = option(
         1.0, "Largest difference between a peak and its peptide, in daltons.", minimum=0, maximum=5

@@ -18,7 +18,12 @@ ENZYME_NAMES = (
 
 @dataclass(frozen=True, kw_only=True)
 class QuantificationOptions(Options):
-    """How ion signals become protein abundances."""
+    """How ion signals become protein abundances.
+
+    Examples
+    --------
+    >>> options = QuantificationOptions(method="maxlfq")
+    """
 
     method: str = option(
         "latent",

@@ -9,7 +9,12 @@ FEATURE_SETS = ("mono", "seq", "aa", "sss")
 
 @dataclass(frozen=True, kw_only=True)
 class ResponseOptions(Options):
-    """How a peptide's response is learned from its sequence."""
+    """How a peptide's response is learned from its sequence.
+
+    Examples
+    --------
+    >>> options = ResponseOptions(method="svr", grid="coarse")
+    """
 
     method: str = option(
         "boosted",
@@ -40,7 +45,12 @@ class ResponseOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class EvaluationOptions(Options):
-    """Which of the papers' analyses is made."""
+    """Which of the papers' analyses is made.
+
+    Examples
+    --------
+    >>> options = EvaluationOptions(analysis="importance")
+    """
 
     analysis: str = option(
         "methods",
