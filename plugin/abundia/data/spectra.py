@@ -1,7 +1,8 @@
 """One run's spectra: the peaks of its MS1 scans, and the headers of all scans."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from abundia.data.arrays import Floats, Integers
@@ -14,10 +15,15 @@ Peaks = tuple[Floats, Floats]
 class Spectra:
     """`headers` has a row per scan, in file order.
 
-    Its columns are `native_id`, `level`, `retention_time` (seconds), `precursor_mz`,
-    `isolation_width` (m/z), `faims_voltage`, `points` and `representation` ("centroid" or
-    "profile"), with NaN or "" for what the file does not state. The peaks of the i-th MS1 scan
-    are `mz[offsets[i]:offsets[i + 1]]`, in rising order.
+    Its columns are `native_id`, `level` (0 for what is no mass spectrum, such as a UV scan),
+    `retention_time` (seconds), `precursor_mz`, `precursor_charge`, `isolation_width` (m/z),
+    `faims_voltage`, `ion_mobility` (1/K0 or drift time, as stated), `configuration` (the preset
+    scan configuration: Thermo's scan event, Waters' function), `filter`, `points` and
+    `representation` ("centroid" or "profile"), with NaN or "" for what the file does not state.
+
+    The peaks of the i-th MS1 scan are `mz[offsets[i]:offsets[i + 1]]`, in rising order.
+    `mobility` has a value per peak if any scan has such an array, and else is None. `windows`
+    has a row per stated m/z range of an MS1 scan: that scan's i, the lower and the upper limit.
     """
 
     source: str
@@ -25,6 +31,8 @@ class Spectra:
     offsets: Integers
     mz: Floats
     intensity: Floats
+    mobility: Floats | None = None
+    windows: Floats = field(default_factory=lambda: np.empty((0, 3)))
 
     @property
     def ms1(self) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from openpyxl import Workbook
 import abundia
 from abundia.data.journal import Journal
 from abundia.errors import InputCorruptError
-from abundia.formats import workbooks
+from abundia.formats.files import workbooks
 from abundia.formats.recognition import read_design
 from abundia.formats.sequences.fasta import read_fasta
 from support.text_files import hits_of

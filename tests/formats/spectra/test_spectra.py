@@ -210,3 +210,23 @@ def test_entities_and_external_definitions_are_never_read(tmp_path):
 def test_other_files_are_told_from_spectra(tmp_path):
     with pytest.raises(IncompatibleInputError, match="not mzML or mzXML"):
         read(tmp_path, "<IdXML/>")
+
+
+def test_charge_mobility_windows_and_settings_of_a_scan(tmp_path):
+    window = f"<scanWindow>{term(1000501, 400)}{term(1000500, 450.5)}</scanWindow>"
+    stated = term(1002815, 0.9) + term(1000616, 3) + term(1000512, "FTMS &amp; more") + 2 * window
+    mobility = term(1000523) + term(1003006) + f"<binary>{encoded([3, 2, 1], '<f8')}</binary>"
+    text = mzml_text([Scan(1, MZ[::-1], HEIGHT), Scan(2, precursor=500.0)])
+    text = text.replace("</scan>", f"{stated}</scan>", 1)
+    text = text.replace("</selectedIon>", term(1000041, 3) + "</selectedIon>")
+    text = text.replace(
+        "<binaryDataArrayList>",
+        f"<binaryDataArrayList><binaryDataArray>{mobility}</binaryDataArray>",
+        1,
+    )
+    spectra = read(tmp_path, text)
+    first = spectra.headers.loc[0, ["ion_mobility", "configuration", "filter"]]
+    assert first.tolist() == [0.9, "3", "FTMS & more"]
+    assert spectra.headers["precursor_charge"][1] == 3
+    assert spectra.windows.tolist() == 2 * [[0, 400, 450.5]]
+    assert spectra.mobility.tolist() == [1, 2, 3]

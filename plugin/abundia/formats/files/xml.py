@@ -4,7 +4,8 @@ import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from io import BufferedReader
+from dataclasses import dataclass
+from math import inf
 from typing import Any, TypeVar
 
 from lxml import etree
@@ -16,6 +17,7 @@ from abundia.formats.files.streams import PathLike, open_input
 Element = Any
 State = TypeVar("State")
 MAX_HELD_TAGS = 2_000_000
+_FEED = 1 << 16
 _PROLOGUE = re.compile(
     r"""(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^>\["']|"[^"]*"|'[^']*')*+>)*+""", re.DOTALL
 )
@@ -24,33 +26,25 @@ _LIMIT = re.compile(r"depth|too (?:long|big|large)|huge|limit", re.IGNORECASE)
 _ROOT = re.compile(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)")
 
 
-class _Source:
-    """XML as UTF-8, with a limit on the tags that the parser holds in memory at once.
+@dataclass(frozen=True)
+class Limits:
+    """What the parser may hold at once; `huge` lifts its own limits on depth and text."""
 
-    Engines copy FASTA headers byte for byte, whatever encoding they declare.
-    """
+    tags: int
+    characters: float
+    huge: bool
+    excess: str
+    remedy: str
 
-    def __init__(self, stream: BufferedReader, path: PathLike) -> None:
-        self._stream, self._path, self._started = stream, path, False
-        self.held_tags = 0
-        head = stream.peek(200)[:200]
-        encoding = detect_encoding(head)
-        if (declared := _DECLARED.match(head)) and not declared[1].lower().startswith(b"utf"):
-            with suppress(LookupError):
-                b" ".decode(declared[1].decode(), "replace")
-                encoding = declared[1].decode()
-        self._decoder = codecs.getincrementaldecoder(encoding)(lenient_errors())
 
-    def read(self, size: int) -> bytes:
-        text = self._decoder.decode(self._stream.read(size))
-        self.held_tags += text.count("<")
-        if self.held_tags > MAX_HELD_TAGS:
-            raise InputCorruptError(
-                f"{self._path}: it has over {MAX_HELD_TAGS:,} tags between one result and the "
-                "next, which real results do not. Check what wrote it."
-            )
-        started, self._started = self._started, True
-        return (text if started else text.lstrip() or " ").encode()
+RESULTS = Limits(
+    MAX_HELD_TAGS,
+    inf,
+    False,
+    f"it has over {MAX_HELD_TAGS:,} tags between one result and the next, which real results do "
+    "not. Check what wrote it.",
+    "Copy it again, or repeat the step that wrote it.",
+)
 
 
 def root_name(path: PathLike) -> str | None:
@@ -73,39 +67,77 @@ def root_name(path: PathLike) -> str | None:
     return root[1]
 
 
-def stream_elements(path: PathLike, *names: str) -> Iterator[tuple[str, Element]]:
-    """Each complete element with one of the names, in any namespace; then it is freed."""
+def text_chunks(path: PathLike, size: int = _FEED) -> Iterator[str]:
+    """An XML file's text. Engines copy FASTA headers byte for byte, whatever they declare."""
     root_name(path)
     with open_input(path) as stream:
-        source = _Source(stream, path)
-        parser = etree.iterparse(
-            source,
-            encoding="utf-8",
-            tag=[f"{{*}}{name}" for name in names],
-            resolve_entities=False,
-            no_network=True,
-            load_dtd=False,
-            remove_comments=True,
-            remove_blank_text=True,
-        )
-        try:
-            for _, element in parser:
-                yield local_name(element), element
-                element.clear()
-                source.held_tags = 0
-                previous = element.getprevious()
-                if previous is not None and previous.tag == element.tag:
-                    element.getparent().remove(previous)
-        except etree.XMLSyntaxError as error:
-            if _LIMIT.search(error.msg):
-                raise InputCorruptError(
-                    f"{path}: at line {error.lineno} it nests over 256 elements deep, or has a "
-                    "value of over 10 MB, which real results do not. Check what wrote it."
-                ) from error
+        head = stream.peek(200)[:200]
+        encoding = detect_encoding(head)
+        if (declared := _DECLARED.match(head)) and not declared[1].lower().startswith(b"utf"):
+            with suppress(LookupError):
+                b" ".decode(declared[1].decode(), "replace")
+                encoding = declared[1].decode()
+        decoder = codecs.getincrementaldecoder(encoding)(lenient_errors())
+        yield decoder.decode(stream.read(size)).lstrip()
+        while chunk := stream.read(size):
+            yield decoder.decode(chunk)
+
+
+def parsed_elements(
+    path: PathLike, markup: Iterable[str], names: Iterable[str], limits: Limits = RESULTS
+) -> Iterator[Element]:
+    """Each complete element with one of the names, in any namespace. The caller frees it."""
+    parser = etree.XMLPullParser(
+        tag=[f"{{*}}{name}" for name in names],
+        encoding="utf-8",
+        huge_tree=limits.huge,
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        remove_comments=True,
+        remove_blank_text=True,
+    )
+    held_characters = held_tags = 0
+    try:
+        for piece in (
+            text[at : at + _FEED] for text in markup for at in range(0, len(text), _FEED)
+        ):
+            held_characters += len(piece)
+            held_tags += piece.count("<")
+            if held_characters > limits.characters or held_tags > limits.tags:
+                raise InputCorruptError(f"{path}: {limits.excess}")
+            parser.feed(piece.encode(errors="replace"))
+            for _, element in parser.read_events():
+                held_characters = held_tags = 0
+                yield element
+        parser.close()
+        yield from (element for _, element in parser.read_events())
+    except etree.XMLSyntaxError as error:
+        if _LIMIT.search(error.msg):
             raise InputCorruptError(
-                f"{path}: the XML is truncated or malformed ({error.msg}). "
-                "Copy it again, or repeat the step that wrote it."
+                f"{path}: at line {error.lineno} it nests over 256 elements deep, or has a "
+                "value of over 10 MB, which real results do not. Check what wrote it."
             ) from error
+        raise InputCorruptError(
+            f"{path}: the XML is truncated or malformed ({error.msg}). {limits.remedy}"
+        ) from error
+
+
+def free(element: Element, also: str = "") -> None:
+    """Empty an element, and drop those before it that have its name or the name `also`."""
+    # The parser may still be adding to the element's tail, so the element itself must stay.
+    element.clear(keep_tail=True)
+    while (previous := element.getprevious()) is not None and isinstance(previous.tag, str):
+        if previous.tag != element.tag and local_name(previous) != also:
+            break
+        element.getparent().remove(previous)
+
+
+def stream_elements(path: PathLike, *names: str) -> Iterator[tuple[str, Element]]:
+    """Each complete element with one of the names, in any namespace; then it is freed."""
+    for element in parsed_elements(path, text_chunks(path), names):
+        yield local_name(element), element
+        free(element)
 
 
 def handle_elements(

@@ -1,8 +1,10 @@
 """The base64 arrays of mzML and mzXML: plain, zlib, and MS-Numpress (Teleman et al. 2014)."""
 
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 
+import deflate
 import numpy as np
 from pybase64 import b64decode  # twenty times as fast as the standard library
 
@@ -12,95 +14,62 @@ MAX_POINTS = 1 << 24
 # The tightest real encoding, Numpress with zlib, still needs about a character per point.
 _POINTS_PER_CHARACTER = 4
 _NUMPRESS_HEADER = 16
-_OPENING_TAG = b"<binary>"
 
 
 @dataclass(frozen=True)
-class EncodedArray:
-    """`dtype` is numpy's name for the stored numbers; `numpress` is linear, pic, slof or ""."""
+class Encoding:
+    """`dtype` is numpy's name for the stored numbers; `numpress` is linear, pic, slof or "".
 
-    text: str
+    `fault` says why arrays like this cannot be decoded, which matters only if one is needed.
+    """
+
     dtype: str
     zipped: bool
     numpress: str = ""
-
-
-class Bypass:
-    """Carries the text of mzML's `binary` elements around the XML parser.
-
-    That text is nearly all of a file, and the parser would check it character by character.
-    Whatever is not recognised here simply goes through the parser.
-    """
-
-    def __init__(self) -> None:
-        self._pieces: dict[int, bytes] = {}
-        self._count = self._first_of_chunk = 0
-        self._inside = False
-
-    def lift(self, chunk: bytes) -> bytes:
-        """The next chunk of the file, with a ticket such as #7# for each stretch of base64."""
-        kept, at, self._first_of_chunk = [], 0, self._count
-        while at < len(chunk):
-            if not self._inside:
-                if (tag := chunk.find(_OPENING_TAG, at)) < 0:
-                    break
-                kept.append(chunk[at : (at := tag + len(_OPENING_TAG))])
-            end = chunk.find(b"<", at)
-            piece = chunk[at : end if end >= 0 else None]
-            escaped = b"&" in piece
-            self._inside = end < 0 and not escaped
-            if not escaped:
-                self._pieces[self._count] = piece
-                kept.append(b"#%d#" % self._count)
-                self._count += 1
-                at += len(piece)
-        return b"".join([*kept, chunk[at:]])
-
-    def restore(self, text: str) -> bytes:
-        parts = enumerate(text.split("#"))
-        return b"".join(self._pieces[int(p)] if at % 2 else p.encode() for at, p in parts if p)
-
-    def forget_earlier_chunks(self) -> None:
-        self._pieces = {n: piece for n, piece in self._pieces.items() if n >= self._first_of_chunk}
+    fault: str = ""
 
 
 class ArrayDecoder:
     """Decodes one file's arrays, in memory that follows their encoded size. Raises ValueError."""
 
     def __init__(self) -> None:
-        self.bypass = Bypass()
         self._allowance = 2 * MAX_POINTS
 
-    def decode(self, array: EncodedArray, length: int) -> Floats:
-        text = self.bypass.restore(array.text)
+    def decode(self, text: str, encoding: Encoding, length: int) -> Floats:
+        if encoding.fault:
+            raise ValueError(encoding.fault)
         self._allowance += _POINTS_PER_CHARACTER * len(text) - length
         if self._allowance < 0:
             raise ValueError("its arrays expand far more than real data do")
         raw = _from_base64(text)
-        if array.zipped and raw:
+        if encoding.zipped and raw:
             raw = _inflated(raw, _NUMPRESS_HEADER + 8 * length)
         if len(raw) > _NUMPRESS_HEADER + 8 * length:
             raise ValueError(f"an array holds more than the {length:,} values that it states")
         if length == 0:
             return np.empty(0)  # writers fill an empty array with a header or a pair of zeros
-        if array.numpress:
-            values = _NUMPRESS[array.numpress](raw)
+        if encoding.numpress:
+            values = _NUMPRESS[encoding.numpress](raw)
         else:
-            values = np.frombuffer(raw, array.dtype, len(raw) // np.dtype(array.dtype).itemsize)
+            dtype = np.dtype(encoding.dtype)
+            values = np.frombuffer(raw, dtype, len(raw) // dtype.itemsize)
         if len(values) != length:
             raise ValueError(f"an array states {length:,} values but holds {len(values):,}")
         return values
 
 
-def _from_base64(text: bytes) -> bytes:
+def _from_base64(text: str) -> bytes:
     try:
         return b64decode(text, validate=True)
     except ValueError:
-        return b64decode(b"".join(text.split()), validate=True)  # some writers wrap the lines
+        return b64decode("".join(text.split()), validate=True)  # some writers wrap the lines
 
 
 def _inflated(raw: bytes, most: int) -> bytes:
     """At most one byte more than `most`, which is enough to see that there are too many."""
+    # libdeflate takes 0.6 of zlib's time, but only zlib says what is wrong with a stream.
+    with suppress(deflate.DeflateError):
+        return bytes(deflate.zlib_decompress(raw, most))
     stream = zlib.decompressobj()
     try:
         plain = stream.decompress(raw, most + 1)

@@ -4,28 +4,39 @@ This streams with lxml and not with pyopenms, because it must check every stated
 every decompression, read gzip without a copy on disk, and leave the MS2 peaks undecoded.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
+from functools import partial
+from math import nan
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from lxml import etree
 
+from abundia.data.arrays import Floats
 from abundia.data.spectra import Peaks, Spectra
 from abundia.errors import IncompatibleInputError, InputCorruptError
-from abundia.formats.files.streams import PathLike, is_gzipped, open_input
-from abundia.formats.files.xml import Element, local_name, malformed, root_name
+from abundia.formats.files.streams import PathLike, is_gzipped
+from abundia.formats.files.xml import Limits, malformed, root_name
+from abundia.formats.files.xml_records import stream_records, with_fallback
+from abundia.formats.files.xml_templates import Record
 from abundia.formats.spectra import scan_elements
-from abundia.formats.spectra.binary_arrays import MAX_POINTS, ArrayDecoder, Bypass
+from abundia.formats.spectra.binary_arrays import MAX_POINTS, ArrayDecoder
 from abundia.formats.spectra.catalogue import RUNS
-from abundia.formats.spectra.scan_elements import Header
+from abundia.formats.spectra.scan_elements import FIELDS, NUMBERS, Layout
 
-# Chromatograms and index entries are asked for only so that they are freed.
-_MZML_TAGS = ("spectrum", "referenceableParamGroup", "chromatogram", "offset")
-_MZXML_TAGS = ("scan", "offset")
-_CHUNK_BYTES = 1 << 18
-_MAX_ELEMENT_BYTES = 1 << 28
-_MAX_ELEMENT_TAGS = 1 << 20
+Reduction = Callable[[Peaks, str], Peaks]
+# A profile scan can pass libxml2's limit of 10 MB of text, so these limits replace its own.
+_LIMITS = Limits(
+    tags=1 << 20,
+    characters=1 << 28,
+    huge=True,
+    excess="one element is far larger than any real scan (over 256 MB or a million tags). "
+    "Convert the raw file again.",
+    remedy="Copy the file again, or convert the raw file again.",
+)
+# Index entries and chromatograms are asked for only so that they are freed.
+_INDEX_ENTRY = Record(lambda offset: (None, ()))
+_FIRST_NUMBER = len(FIELDS) - len(NUMBERS)
 
 
 def check_spectra(path: PathLike) -> str:
@@ -41,114 +52,121 @@ def check_spectra(path: PathLike) -> str:
     return root
 
 
-def read_spectra(path: PathLike, reduce: Callable[[Peaks, str], Peaks] | None = None) -> Spectra:
+def read_spectra(path: PathLike, reduce: Reduction | None = None) -> Spectra:
     """All scan headers, and the MS1 peaks.
 
     `reduce` gets each MS1 scan's peaks and stated representation, and gives the peaks to keep,
-    so that profile data need never be in memory all at once.
+    so that profile data need never be in memory all at once. It is not given scans that have a
+    mobility for each peak.
     """
-    headers, mz, intensity = [], [], []
-    for header, peaks in _scans(path):
-        headers.append(header)
-        if peaks is not None:
-            kept = reduce(peaks, header.representation) if reduce else peaks
-            mz.append(kept[0])
-            intensity.append(kept[1])
-    return Spectra(
-        str(path),
-        pd.DataFrame(headers, columns=Header._fields).astype(Header.__annotations__),
-        np.cumsum([0, *map(len, mz)]),
-        np.concatenate([np.empty(0), *mz]),
-        np.concatenate([np.empty(0, np.float32), *intensity], dtype=np.float32),
-    )
+    return with_fallback(partial(parse_spectra, path, reduce))
 
 
-def _scans(path: PathLike) -> Iterator[tuple[Header, Peaks | None]]:
-    """Each scan's header, with the peaks if it is an MS1 scan."""
+def parse_spectra(path: PathLike, reduce: Reduction | None, templates: bool) -> Spectra:
     mzxml = check_spectra(path) == "mzXML"
     groups: dict[str, scan_elements.Terms] = {}
-    decoder = ArrayDecoder()
-    for element in _elements(path, _MZXML_TAGS if mzxml else _MZML_TAGS, decoder.bypass):
-        name, scan = local_name(element), element
+    record = scan_elements.MZXML_RECORD if mzxml else scan_elements.mzml_record(groups)
+    records = {"scan" if mzxml else "spectrum": record, "offset": _INDEX_ENTRY}
+    others = ("referenceableParamGroup", "chromatogram")
+    scans = _Scans(reduce)
+    for name, element, described in stream_records(path, records, others, _LIMITS, templates):
         try:
             if name == "referenceableParamGroup":
-                groups[element.attrib["id"]] = scan_elements.terms_of(element, groups)
-                continue
-            if name == "scan" and local_name(element.getparent()) == "scan":
-                continue  # a nested scan is read after its parent, in the order of the file
-            if name in ("scan", "spectrum"):
-                for scan in element.iter(element.tag):
-                    yield _read_scan(scan, mzxml, groups, decoder)
+                terms = scan_elements.terms_of(element, groups).items()
+                groups.setdefault(element.attrib["id"], {a: dict(t.items()) for a, t in terms})
+            elif name != "offset":
+                for layout, values in described:
+                    scans.add(layout, values)
         except (KeyError, ValueError, OverflowError) as error:
-            raise malformed(path, scan, error) from error
-        # The parser may still be adding to the element's tail, so only those before it can go.
-        element.clear(keep_tail=True)
-        while element.getprevious() is not None:
-            del element.getparent()[0]
+            raise malformed(path, element, error) from error
+    return scans.spectra(str(path), "scan=" if mzxml else "")
 
 
-def _read_scan(
-    scan: Element, mzxml: bool, groups: dict[str, scan_elements.Terms], decoder: ArrayDecoder
-) -> tuple[Header, Peaks | None]:
-    header = scan_elements.mzxml_header(scan) if mzxml else scan_elements.mzml_header(scan, groups)
-    if not 0 <= header.points <= MAX_POINTS:
-        raise ValueError(f"it states {header.points:,} points, and the limit is {MAX_POINTS:,}")
-    if header.level != 1:
-        return header, None
-    if mzxml:
-        return header, _sound(*scan_elements.mzxml_peaks(scan, header.points, decoder))
-    return header, _sound(*scan_elements.mzml_peaks(scan, header.points, groups, decoder))
+class _Scans:
+    """Collects the headers of all scans, and the arrays of the MS1 scans."""
+
+    def __init__(self, reduce: Reduction | None) -> None:
+        self._reduce, self._decoder = reduce, ArrayDecoder()
+        self._texts: list[str] = []
+        self._numbers: list[float] = []
+        self._windows: list[tuple[int, float, float]] = []
+        self._peaks: list[Sequence[Floats]] = []
+
+    def add(self, layout: Layout, values: Sequence[str]) -> None:
+        native_id, configuration, filter_, stated_level, stated_points, time = values[
+            :_FIRST_NUMBER
+        ]
+        level = int(float(stated_level or layout.level_if_unstated))
+        if not 0 <= (points := int(stated_points)) <= MAX_POINTS:
+            raise ValueError(f"it states {points:,} points, and the limit is {MAX_POINTS:,}")
+        self._texts += (native_id, configuration, filter_, layout.representation)
+        self._numbers += (level, points, layout.seconds(time))
+        self._numbers += [float(v) if v else nan for v in values[_FIRST_NUMBER : len(FIELDS)]]
+        if level == 1:
+            self._add_peaks(layout, values[len(FIELDS) :], points)
+
+    def _add_peaks(self, layout: Layout, values: Sequence[str], points: int) -> None:
+        limits = [float(value or nan) for value in values[: 2 * layout.windows]]
+        pairs = zip(limits[::2], limits[1::2], strict=True)
+        self._windows += [(len(self._peaks), low, high) for low, high in pairs if low < high]
+        arrays: dict[str, Floats] = {}
+        for (content, encoding), text in zip(layout.arrays, values[len(limits) :], strict=True):
+            if content == "m/z-int":
+                both = self._decoder.decode(text, encoding, 2 * points)
+                arrays |= {"m/z": both[::2], "intensity": both[1::2]}
+            else:
+                arrays[content] = self._decoder.decode(text, encoding, points)
+        if not points:
+            arrays = dict.fromkeys(("m/z", "intensity"), np.empty(0))
+        if "m/z" not in arrays or "intensity" not in arrays:
+            raise ValueError("it lacks its m/z array or its intensity array")
+        peaks = _sound(*(arrays[key] for key in ("m/z", "intensity", "mobility") if key in arrays))
+        if self._reduce and len(peaks) == 2:
+            self._peaks.append(self._reduce((peaks[0], peaks[1]), layout.representation))
+        else:
+            self._peaks.append(peaks)
+
+    def spectra(self, source: str, id_prefix: str) -> Spectra:
+        names = ("level", "points", "retention_time", *NUMBERS)
+        stated = pd.DataFrame(np.reshape(self._numbers, (-1, len(names))), columns=names)
+        texts = ("native_id", "configuration", "filter", "representation")
+        headers = pd.DataFrame(
+            {name: self._texts[at::4] for at, name in enumerate(texts)}, dtype=str
+        )
+        headers = headers.assign(
+            native_id=id_prefix + headers["native_id"],
+            level=stated["level"].clip(0, 99).astype(int),
+            points=stated["points"].astype(int),
+            precursor_mz=stated["selected_mz"].fillna(stated["target_mz"]),
+            isolation_width=stated["lower_offset"] + stated["upper_offset"],
+            **stated[["retention_time", "precursor_charge", "faims_voltage", "ion_mobility"]],
+        )
+        mobility = None
+        if any(len(scan) == 3 for scan in self._peaks):
+            parts = [p[2] if len(p) == 3 else np.full(len(p[0]), nan) for p in self._peaks]
+            mobility = np.concatenate(parts, dtype=np.float32)
+        return Spectra(
+            source,
+            headers,
+            np.cumsum([0, *(len(scan[0]) for scan in self._peaks)]),
+            np.concatenate([np.empty(0), *(scan[0] for scan in self._peaks)]),
+            np.concatenate([[], *(scan[1] for scan in self._peaks)], dtype=np.float32),
+            mobility,
+            np.reshape(self._windows, (-1, 3)),
+        )
 
 
-def _sound(mz: np.ndarray, intensity: np.ndarray) -> Peaks:
+def _sound(mz: Floats, *others: Floats) -> list[Floats]:
     """Native numbers in the order of m/z, without points that are not finite."""
     with np.errstate(over="ignore", invalid="ignore"):
-        mz, intensity = mz.astype(float, copy=False), intensity.astype(np.float32, copy=False)
-    finite = np.isfinite(mz) & np.isfinite(intensity)
+        arrays = [mz.astype(float, copy=False), *(a.astype(np.float32, copy=False) for a in others)]
+    finite = np.isfinite(arrays[0]) & np.isfinite(arrays[1])
     if not finite.all():
-        mz, intensity = mz[finite], intensity[finite]
-    if (mz[1:] < mz[:-1]).any():
-        order = np.argsort(mz, kind="stable")
-        mz, intensity = mz[order], intensity[order]
-    return mz, intensity
-
-
-def _elements(path: PathLike, names: tuple[str, ...], bypass: Bypass) -> Iterator[Element]:
-    """Each complete element with one of the names.
-
-    A profile scan can pass libxml2's limit of 10 MB of text, so the limits here replace its own.
-    """
-    parser = etree.XMLPullParser(
-        tag=[f"{{*}}{name}" for name in names],
-        huge_tree=True,
-        resolve_entities=False,
-        no_network=True,
-        remove_blank_text=True,
-    )
-    held_bytes = held_tags = 0
-    with open_input(path) as stream:
-        try:
-            while chunk := stream.read(_CHUNK_BYTES):
-                markup = bypass.lift(chunk)
-                parser.feed(markup)
-                complete = [element for _, element in parser.read_events()]
-                held_bytes = 0 if complete else held_bytes + len(chunk)
-                held_tags = 0 if complete else held_tags + markup.count(b"<")
-                if held_bytes > _MAX_ELEMENT_BYTES or held_tags > _MAX_ELEMENT_TAGS:
-                    raise InputCorruptError(
-                        f"{path}: one element is far larger than any real scan (over "
-                        f"{_MAX_ELEMENT_BYTES >> 20} MB or {_MAX_ELEMENT_TAGS:,} tags). "
-                        "Convert the raw file again."
-                    )
-                if complete:
-                    yield from complete
-                    bypass.forget_earlier_chunks()
-            parser.close()
-        except etree.XMLSyntaxError as error:
-            raise InputCorruptError(
-                f"{path}: the spectra are truncated or malformed ({error.msg}). "
-                "Copy the file again, or convert the raw file again."
-            ) from error
+        arrays = [array[finite] for array in arrays]
+    if (arrays[0][1:] < arrays[0][:-1]).any():
+        order = np.argsort(arrays[0], kind="stable")
+        arrays = [array[order] for array in arrays]
+    return arrays
 
 
 def _check_end(path: PathLike, root: str) -> None:

@@ -1,19 +1,37 @@
-"""What a scan's XML element says, in mzML and in mzXML. Bad values raise ValueError or KeyError."""
+"""What a scan's XML element says, in mzML and in mzXML. Bad values raise ValueError or KeyError.
+
+A scan is described by its `Layout`, which follows from its markup, and by its values as written:
+the `FIELDS`, then the limits of its scan windows, then the text of its arrays.
+"""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
 from math import nan
-from typing import NamedTuple
+from typing import Any
 
-import numpy as np
-
-from abundia.data.spectra import Peaks
 from abundia.formats.files.xml import Element
-from abundia.formats.spectra.binary_arrays import ArrayDecoder, EncodedArray
+from abundia.formats.files.xml_templates import Description, Record
+from abundia.formats.spectra.binary_arrays import Encoding
 
-# The cvParam elements that describe something, by accession.
-Terms = dict[str, Element]
-_MZ_ARRAY, _INTENSITY_ARRAY = "MS:1000514", "MS:1000515"
+# The attributes of the cvParams that describe something, by accession.
+Terms = dict[str, Any]
+# Header fields that are plain numbers, and the terms that can give each; the first one wins.
+NUMBERS = {
+    "selected_mz": ("MS:1000744",),
+    "target_mz": ("MS:1000827",),
+    "lower_offset": ("MS:1000828",),
+    "upper_offset": ("MS:1000829",),
+    "precursor_charge": ("MS:1000041",),
+    "faims_voltage": ("MS:1001581",),
+    "ion_mobility": ("MS:1002815", "MS:1002476"),
+}
+FIELDS = ("native_id", "configuration", "filter", "level", "points", "time", *NUMBERS)
+_ARRAYS = {"MS:1000514": "m/z", "MS:1000515": "intensity"} | dict.fromkeys(
+    (f"MS:{n}" for n in (1002893, 1002816, 1003006, 1002477, 1003007, 1003008, 1003153)),
+    "mobility",
+)
 _DTYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
 _NUMPRESS = {
     "MS:1002312": "linear", "MS:1002313": "pic", "MS:1002314": "slof",
@@ -24,19 +42,23 @@ _ZLIB = {"MS:1000574", "MS:1002746", "MS:1002747", "MS:1002748", "MS:1003088"}
 _UNCOMPRESSED = "MS:1000576"
 _SECONDS = {"UO:0000031": 60.0, "MS:1000038": 60.0, "UO:0000028": 1e-3, "UO:0000032": 3600.0}
 _DURATION = re.compile(r"(-?)P(?:0[YMD])*T?(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.eE+-]+)S)?")
+_CENTROIDED = {"1": "centroid", "true": "centroid", "0": "profile", "false": "profile"}
 
 
-class Header(NamedTuple):
-    """A row of `Spectra.headers`. Level 0 is for what is no mass spectrum, such as a UV scan."""
+@dataclass(frozen=True)
+class Layout:
+    """`arrays` names the content of each: m/z, intensity, mobility, or m/z-int for pairs."""
 
-    native_id: str
-    level: int
-    retention_time: float
-    precursor_mz: float
-    isolation_width: float
-    faims_voltage: float
-    points: int
+    seconds: Callable[[str], float]
+    level_if_unstated: int
     representation: str
+    windows: int
+    arrays: tuple[tuple[str, Encoding], ...]
+
+
+def mzml_record(groups: Mapping[str, Terms]) -> Record:
+    constants = {"accession", "name", "cvRef", "unitAccession", "unitName", "unitCvRef", "ref"}
+    return Record(partial(_describe_spectrum, groups=groups), frozenset(constants))
 
 
 def terms_of(element: Element, groups: Mapping[str, Terms]) -> Terms:
@@ -48,91 +70,93 @@ def terms_of(element: Element, groups: Mapping[str, Terms]) -> Terms:
     return terms | {term.get("accession"): term for term in [*element.iter("{*}cvParam")][::-1]}
 
 
-def mzml_header(spectrum: Element, groups: Mapping[str, Terms]) -> Header:
+def _describe_spectrum(spectrum: Element, groups: Mapping[str, Terms]) -> Description:
     terms = terms_of(spectrum, groups)
-
-    def number(accession: str, otherwise: float = nan) -> float:
-        value = terms[accession].get("value") if accession in terms else None
-        return float(value) if value else otherwise
-
-    time = number("MS:1000016")
-    if "MS:1000016" in terms:
-        unit = terms["MS:1000016"]
-        in_minutes = unit.get("unitName") == "minute"
-        time *= _SECONDS.get(unit.get("unitAccession"), 60 if in_minutes else 1)
-    return Header(
+    values = [
         spectrum.get("id", ""),
-        int(number("MS:1000511", "MS:1000579" in terms)),
-        time,
-        number("MS:1000744", number("MS:1000827")),
-        number("MS:1000828") + number("MS:1000829"),
-        number("MS:1001581"),
-        int(spectrum.attrib["defaultArrayLength"]),
-        "centroid" if "MS:1000127" in terms else "profile" if "MS:1000128" in terms else "",
-    )
-
-
-def mzml_peaks(
-    spectrum: Element, points: int, groups: Mapping[str, Terms], decoder: ArrayDecoder
-) -> Peaks:
-    arrays = {}
+        _value(terms, "MS:1000616"),
+        _value(terms, "MS:1000512"),
+        _value(terms, "MS:1000511"),
+        spectrum.attrib["defaultArrayLength"],
+        _value(terms, "MS:1000016"),
+        *(_value(terms, *accessions) for accessions in NUMBERS.values()),
+    ]
+    windows = [terms_of(window, groups) for window in spectrum.iter("{*}scanWindow")]
+    values += [
+        _value(window, limit) for window in windows for limit in ("MS:1000501", "MS:1000500")
+    ]
+    arrays = []
     for array in spectrum.iter("{*}binaryDataArray"):
-        terms = terms_of(array, groups)
-        for kind in {_MZ_ARRAY, _INTENSITY_ARRAY}.intersection(terms):
-            arrays[kind] = decoder.decode(_encoded(array, terms), points)
-    if len(arrays) == 2:
-        return arrays[_MZ_ARRAY], arrays[_INTENSITY_ARRAY]
-    if points:
-        raise ValueError("it lacks its m/z array or its intensity array")
-    return np.empty(0), np.empty(0)
+        stated = terms_of(array, groups)
+        if content := next((_ARRAYS[term] for term in stated if term in _ARRAYS), ""):
+            arrays.append((content, _encoding(stated)))
+            values.append(array.findtext("{*}binary") or "")
+    time = terms.get("MS:1000016", {})
+    unit = _SECONDS.get(time.get("unitAccession"), 60 if time.get("unitName") == "minute" else 1)
+    layout = Layout(
+        lambda text: float(text or nan) * unit,
+        int("MS:1000579" in terms),
+        "centroid" if "MS:1000127" in terms else "profile" if "MS:1000128" in terms else "",
+        len(windows),
+        tuple(arrays),
+    )
+    return layout, values
 
 
-def _encoded(array: Element, terms: Terms) -> EncodedArray:
+def _value(terms: Terms, *accessions: str) -> str:
+    return next((terms[term].get("value", "") for term in accessions if term in terms), "")
+
+
+def _encoding(terms: Terms) -> Encoding:
     numpress = next((_NUMPRESS[term] for term in terms if term in _NUMPRESS), "")
     dtype = next((_DTYPES[term] for term in terms if term in _DTYPES), "")
-    zipped = not _ZLIB.isdisjoint(terms)
-    for term, element in terms.items():
+    fault = "" if dtype or numpress else "an array does not state a supported number type"
+    for term, stated in terms.items():
         known = term in _ZLIB or term in _NUMPRESS or term == _UNCOMPRESSED
-        if not known and "compression" in (name := element.get("name", "")):
-            raise ValueError(f"'{name}' is not supported, only zlib and Numpress are")
-    if not (dtype or numpress):
-        raise ValueError("an array does not state a supported number type")
-    return EncodedArray(array.findtext("{*}binary") or "", dtype, zipped, numpress)
+        if not known and "compression" in (name := stated.get("name", "")):
+            fault = f"'{name}' is not supported, only zlib and Numpress are"
+    return Encoding(dtype, not _ZLIB.isdisjoint(terms), numpress, fault)
 
 
-def mzxml_header(scan: Element) -> Header:
+def _describe_scan(scan: Element) -> Description:
+    """mzXML states a whole isolation width, which stands here as the lower offset."""
     precursor = scan.find("{*}precursorMz")
-    return Header(
-        f"scan={scan.attrib['num']}",
-        int(scan.attrib["msLevel"]),
-        _seconds(scan.get("retentionTime", "")),
-        nan if precursor is None else float(precursor.text or nan),
-        nan if precursor is None else float(precursor.get("windowWideness") or nan),
-        float(scan.get("compensationVoltage") or nan),
-        int(scan.attrib["peaksCount"]),
-        {"1": "centroid", "true": "centroid", "0": "profile", "false": "profile"}.get(
-            scan.get("centroided"), ""
-        ),
-    )
-
-
-def mzxml_peaks(scan: Element, points: int, decoder: ArrayDecoder) -> Peaks:
-    arrays = {}
+    stated = {} if precursor is None else precursor.attrib
+    values = [
+        scan.attrib["num"],
+        "",
+        scan.get("filterLine", ""),
+        scan.attrib["msLevel"],
+        scan.attrib["peaksCount"],
+        scan.get("retentionTime", ""),
+        scan.findtext("{*}precursorMz") or "",
+        "",
+        stated.get("windowWideness", ""),
+        "0",
+        stated.get("precursorCharge", ""),
+        scan.get("compensationVoltage", ""),
+        "",
+        scan.get("startMz", ""),
+        scan.get("endMz", ""),
+    ]
+    arrays = []
     for peaks in scan.iterfind("{*}peaks"):
-        content = peaks.get("contentType", "m/z-int")
-        dtype = ">f8" if peaks.get("precision") == "64" else ">f4"
-        array = EncodedArray(peaks.text or "", dtype, peaks.get("compressionType") == "zlib")
-        if content == "m/z-int":
-            pairs = decoder.decode(array, 2 * points)
-            return pairs[::2], pairs[1::2]
-        if content in ("m/z", "intensity"):
-            arrays[content] = decoder.decode(array, points)
-    return (arrays["m/z"], arrays["intensity"]) if points else (np.empty(0), np.empty(0))
+        if (content := peaks.get("contentType", "m/z-int")) in ("m/z-int", "m/z", "intensity"):
+            dtype = ">f8" if peaks.get("precision") == "64" else ">f4"
+            arrays.append((content, Encoding(dtype, peaks.get("compressionType") == "zlib")))
+            values.append(peaks.text or "")
+    representation = _CENTROIDED.get(scan.get("centroided"), "")
+    return Layout(_duration, 0, representation, 1, tuple(arrays)), values
 
 
-def _seconds(duration: str) -> float:
-    """An xs:duration such as PT1M30.5S, or a bare number of seconds."""
+def _duration(duration: str) -> float:
+    """The seconds in an xs:duration such as PT1M30.5S, or in a bare number."""
     if not (match := _DURATION.fullmatch(duration.strip())):
         return float(duration or nan)
     hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
     return (3600 * hours + 60 * minutes + seconds) * (-1 if match[1] else 1)
+
+
+MZXML_RECORD = Record(
+    _describe_scan, frozenset({"centroided", "contentType", "precision", "compressionType"})
+)

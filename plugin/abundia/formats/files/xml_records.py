@@ -1,0 +1,173 @@
+"""Streaming the records of a large XML file, most of them around the parser.
+
+Each stretch of records that templates match is replaced by one empty element, a ticket, and the
+parser gets all the rest. So the parser still checks the document, and a stretch counts only if
+the parser meets its ticket, which it does not inside a comment.
+"""
+
+import re
+import uuid
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TypeVar
+
+from abundia.errors import InputCorruptError
+from abundia.formats.files.streams import PathLike
+from abundia.formats.files.xml import (
+    RESULTS,
+    Element,
+    Limits,
+    free,
+    local_name,
+    malformed,
+    parsed_elements,
+    text_chunks,
+)
+from abundia.formats.files.xml_templates import Description, Record, Template, learn
+
+Result = TypeVar("Result")
+_CHUNK_BYTES = 1 << 20
+_MAX_RECORD_CHARACTERS = 1 << 26
+# Learning costs as much as parsing a hundred records, so it is kept for markup that recurs.
+_SIGHTINGS_PER_LESSON = 8
+_MAX_LESSONS = 300
+_MAX_ALIKE = 12
+_RECENT = 2
+
+
+def with_fallback(read: Callable[[bool], Result]) -> Result:
+    """`read(True)`, with templates; if it finds fault, the parser alone has the last word."""
+    try:
+        return read(True)
+    except InputCorruptError:
+        pass
+    return read(False)
+
+
+def stream_records(
+    path: PathLike,
+    records: Mapping[str, Record],
+    others: Iterable[str] = (),
+    limits: Limits = RESULTS,
+    templates: bool = True,
+) -> Iterator[tuple[str, Element, list[Description]]]:
+    """In file order: a name, an element, and the descriptions of the records that it stands for.
+
+    Elements named in `others` come whole and with no description. For records, only the element's
+    place in the document has meaning. With `templates`, line numbers are wrong.
+    """
+    lifter = _Lifter(records)
+    markup = lifter.lift(text_chunks(path, _CHUNK_BYTES)) if templates else text_chunks(path)
+    names = (*records, lifter.ticket)
+    tags = [f"{{*}}{name}" for name in names]
+    for element in parsed_elements(path, markup, (*names, *others), limits):
+        if (name := local_name(element)) not in names:
+            yield name, element, []
+        elif any(True for _ in element.iterancestors(tags)):
+            continue  # it is read after the record that holds it, as it starts after it
+        else:
+            for part in element.iter(tags):
+                if (name := local_name(part)) == lifter.ticket:
+                    name, lifted = lifter.redeem(int(part.get("n")))
+                    yield name, part, lifted
+                    continue
+                try:
+                    description = records[name].describe(part)
+                except (KeyError, ValueError, IndexError) as error:
+                    raise malformed(path, part, error) from error
+                yield name, part, [description]
+        free(element, lifter.ticket)
+
+
+class _Lifter:
+    """Takes the records that templates match out of a file's text."""
+
+    def __init__(self, records: Mapping[str, Record]) -> None:
+        self.ticket = f"lifted{uuid.uuid4().hex}"
+        self._kinds = {name: _Templates(name, record) for name, record in records.items()}
+        self._opening = re.compile(rf"<({'|'.join(records)})[ \t\r\n>]")
+        self._lifted: dict[int, tuple[str, list[Description]]] = {}
+        self._issued = 0
+
+    def redeem(self, number: int) -> tuple[str, list[Description]]:
+        while (first := next(iter(self._lifted))) < number:
+            del self._lifted[first]  # it stood in a comment
+        return self._lifted.pop(number)
+
+    def lift(self, chunks: Iterator[str]) -> Iterator[str]:
+        text = ""
+        for chunk in chunks:
+            text += chunk
+            fed = at = 0
+            while opening := self._opening.search(text, at):
+                name, start = opening[1], opening.start()
+                # A description may rest on what comes before it, so the reader sees that first.
+                yield text[fed:start]
+                fed = start
+                lifted, at = self._kinds[name].match_all(text, start)
+                if lifted:
+                    self._issued += 1
+                    self._lifted[self._issued] = name, lifted
+                    yield f'<{self.ticket} n="{self._issued}"/>'
+                    fed = at
+                elif (end := text.find(f"</{name}>", start)) >= 0:
+                    # Of nested records, only the innermost can have a template.
+                    at = max(text.rfind(opening[0], start, end), opening.end())
+                else:
+                    at = start if len(text) - start < _MAX_RECORD_CHARACTERS else len(text)
+                    break
+            else:
+                at = len(text)
+            yield text[fed:at]
+            text = text[at:]
+        yield text
+
+
+class _Templates:
+    """The templates of one kind of record, found by the number of attributes in them."""
+
+    def __init__(self, name: str, record: Record) -> None:
+        self._record, self._start_tag, self._end_tag = record, f"<{name}", f"</{name}>"
+        self._alike: dict[int, list[Template]] = defaultdict(list)
+        self._recent: list[Template] = []
+        self._misses: Counter[int] = Counter()
+        self._lessons = 0
+
+    def match_all(self, text: str, at: int) -> tuple[list[Description], int]:
+        """The records that follow one another from `at`, and where they end."""
+        found: list[Description] = []
+        while True:
+            for template in self._recent:
+                if match := template.match(text, at):
+                    break
+            else:
+                if not (known := self._look_up(text, at)):
+                    return found, at
+                template, match = known
+                self._recent = [template, *self._recent[: _RECENT - 1]]
+            found.append((template.shape, template.pick(match.groups() + template.fixed)))
+            at = match.end()
+
+    def _look_up(self, text: str, at: int) -> tuple[Template, re.Match[str]] | None:
+        if not text.startswith(self._start_tag, at):
+            return None
+        if (end := text.find(self._record.head or self._end_tag, at)) < 0:
+            return None
+        key = text.count('"', at, end)
+        alike = self._alike[key]
+        for template in alike:
+            if match := template.match(text, at):
+                return template, match
+        self._misses[key] += 1
+        due = self._misses[key] % _SIGHTINGS_PER_LESSON == 0
+        if not due or len(alike) == _MAX_ALIKE or self._lessons == _MAX_LESSONS:
+            return None
+        end = text.find(self._end_tag, at)
+        if end < 0 or text.find(self._start_tag + " ", at + 1, end) >= 0:
+            return None
+        self._lessons += 1
+        learned = learn(text[at : end + len(self._end_tag)], self._record)
+        if learned and (match := learned.match(text, at)):
+            alike.append(learned)
+            return learned, match
+        return None

@@ -1,0 +1,114 @@
+"""Regular expressions for XML records, learned from the records themselves.
+
+A writer prints thousands of records with the same markup and other values. A template is one
+such record with its values left open. It is learned by giving the XML parser that record with a
+numbered marker for each value, and seeing where the reader's own `describe` puts the markers.
+So a template knows nothing of any format, and can only match text that is as well-formed as its
+example. Whatever it does not match is left to the parser.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import Any
+
+from lxml import etree
+
+# What a record's markup says (anything), and its values as written.
+Description = tuple[Any, Sequence[str]]
+_NAME = r"[A-Za-z_][\w.-]*+"
+_TOKEN = re.compile(
+    rf"""(?P<before>\s{_NAME}\s*=\s*(?P<quote>["']))(?P<value>[^<]*?)(?=(?P=quote))"""
+    r"|(?P<after>>)(?P<text>\s*+[^<\s][^<]*+)"
+)
+_MARK = "\ue000"  # from Unicode's private area
+_ENTITY = "&(?:amp|lt|gt|quot|apos);"
+# Compiling takes a few microseconds per character.
+_MAX_MARKUP = 100_000
+
+
+@dataclass(frozen=True)
+class Record:
+    """A kind of element that a file holds in bulk.
+
+    `describe` must copy values without looking at them; it may look at the names of elements and
+    at the attributes in `constants`. Text that it copies must be refused by the reader if it
+    holds an `&`, as numbers and base64 are, since templates do not expand references.
+
+    With `head`, an end tag, templates are told apart by what comes before the first such tag,
+    and `unread` gives, for that part, a pattern for what may follow and need not be described.
+    """
+
+    describe: Callable[[Any], Description]
+    constants: frozenset[str] = frozenset()
+    head: str = ""
+    unread: Callable[[str], str] = lambda head: ""
+
+
+@dataclass(frozen=True)
+class Template:
+    """`pick(match.groups() + fixed)` are the values that `describe` gives for a matched record."""
+
+    match: Callable[[str, int], re.Match[str] | None]
+    shape: Any
+    fixed: tuple[str, ...]
+    pick: Callable[[tuple[str, ...]], Sequence[str]]
+
+
+def learn(example: str, record: Record) -> Template | None:
+    """The template of a whole element; None if it holds anything but plain tags and text."""
+    if "<!" in example or "<?" in example or _MARK in example:
+        return None
+    cut = example.find(record.head) + len(record.head) if record.head in example else 0
+    unread = record.unread(example[:cut]) if cut else ""
+    skipped = re.compile(unread).match(example, cut)
+    parts = (example[:cut], example[skipped.end() if skipped else cut :])
+    gaps: list[str] = []
+    marked = [_with_markers(part, record.constants, gaps) for part in parts]
+    if sum(map(len, marked)) > _MAX_MARKUP:
+        return None
+    try:
+        parser = etree.XMLParser(resolve_entities=False, remove_blank_text=True)
+        shape, values = record.describe(etree.fromstring("".join(marked), parser))
+    except (etree.XMLSyntaxError, KeyError, ValueError, IndexError):
+        return None
+    captured = [f"{_MARK}{n}{_MARK}" for n in range(len(gaps))]
+    captured = [marker for marker in captured if marker in values]
+    fixed = tuple(value for value in dict.fromkeys(values) if value not in captured)
+    if any(_MARK in value for value in fixed):
+        return None
+    pattern = unread.join(_pattern(part, gaps, set(captured)) for part in marked)
+    places = [(*captured, *fixed).index(value) for value in values]
+    pick = itemgetter(*places) if len(places) > 1 else lambda row: [row[at] for at in places]
+    return Template(re.compile(pattern + r"[ \t\r\n]*+").match, shape, fixed, pick)
+
+
+def _with_markers(markup: str, constants: frozenset[str], gaps: list[str]) -> str:
+    """The markup with a marker for each open value, whose pattern is added to `gaps`."""
+
+    def replace(token: re.Match[str]) -> str:
+        if token["text"]:
+            gaps.append("[^<]*+")
+        else:
+            name = token["before"].partition("=")[0].strip()
+            if name in constants or name == "xmlns":
+                return token[0]
+            plain = rf"[^{token['quote']}<&\x00-\x1f]*+"
+            gaps.append(f"{plain}(?:{_ENTITY}{plain})*+" if "&" in token["value"] else plain)
+        return f"{token['before'] or token['after']}{_MARK}{len(gaps) - 1}{_MARK}"
+
+    return _TOKEN.sub(replace, markup)
+
+
+def _pattern(marked: str, gaps: list[str], captured: set[str]) -> str:
+    pieces = marked.split(_MARK)
+    for at, piece in enumerate(pieces):
+        if at % 2 == 0:
+            pieces[at] = re.escape(piece)
+        elif f"{_MARK}{piece}{_MARK}" in captured:
+            # A value that is read must not need expanding.
+            pieces[at] = f"({gaps[int(piece)].partition('(?:')[0]})"
+        else:
+            pieces[at] = gaps[int(piece)]
+    return "".join(pieces)
