@@ -9,6 +9,7 @@ from abundia.formats.files.streams import PathLike
 from abundia.options.confidence import ConfidenceOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
+from abundia.pipeline.exclusion import included_runs
 from abundia.pipeline.extraction import checked_spectra, extract_ions
 from abundia.pipeline.identifications import (
     read_identifications,
@@ -63,5 +64,6 @@ def extract(
     found, by_run = pair_spectra(found, files, journal)
     found = with_acceptance(found, confidence, journal)
     matched = design_for(list(found.files), stated, design, journal)
+    found, by_run = included_runs(found, by_run, matched)
     options = extraction or ExtractionOptions()
     return extract_ions(found, by_run, matched, options, execution, journal)[0]

@@ -8,6 +8,7 @@ from abundia.inference.parsimony import groups_of_ions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline import inputs
+from abundia.pipeline.exclusion import included_rows
 from abundia.pipeline.inputs import Source, Sources
 from abundia.pipeline.quantification import check_method, load_references, quantify_ions
 
@@ -61,6 +62,7 @@ def quantify(
     references = load_references(database, None, model, standards, journal)
     table = inputs.load_ions(ions, journal, execution.force)
     matched = inputs.design_for(coded(table["run"])[1], stated, design, journal)
+    table = included_rows(table, matched)
     inputs.check_database(database, accessions_in(table), execution.force, journal)
     if groups is None:
         accepted = groups_of_ions(table, journal)

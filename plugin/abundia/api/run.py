@@ -16,6 +16,7 @@ from abundia.options.inference import InferenceOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline import inputs
 from abundia.pipeline.comparison import planned_pairs, with_comparison
+from abundia.pipeline.exclusion import included_runs
 from abundia.pipeline.extraction import checked_spectra, extract_ions
 from abundia.pipeline.identifications import read_identifications, with_acceptance
 from abundia.pipeline.inputs import Source, Sources
@@ -89,6 +90,7 @@ def run(
     found = read_identifications(ids, database, confidence, journal)
     found, by_run = pair_spectra(found, files, journal)
     matched = inputs.design_for(list(found.files), stated, design, journal)
+    found, by_run = included_runs(found, by_run, matched)
     targets = [a for a in accessions_in(found.psms) if a not in found.decoys.targets]
     inputs.check_database(database, targets, execution.force, journal)
     references = load_references(database, found.enzyme, model, standards, journal)

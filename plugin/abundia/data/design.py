@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from abundia.data.journal import Journal, listed
-from abundia.data.runs import find_run, run_key
+from abundia.data.runs import find_run, run_key, run_name
 from abundia.data.tables import Column, Schema, conform
 from abundia.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
 
@@ -14,27 +14,33 @@ DESIGN = Schema(
     "design",
     (
         Column("run", "text", required=True, filled=True),
-        Column("sample", "text", required=True, filled=True),
-        Column("condition", "text", required=True, filled=True),
-        Column("fraction", "text"),
-        Column("batch", "text"),
+        *(Column(name, "text") for name in ("sample", "condition", "fraction", "batch", "subject")),
+        Column("exclude", "text"),
     ),
 )
+SUBJECT_NAMES = ("subject", "patient", "individual", "donor", "bioreplicate")
+# The one condition of a design that names none.
+NO_CONDITION = "all"
+_KNOWN = [column.name for column in DESIGN.columns]
+_EXCLUDED = ("yes", "y", "true", "1", "1.0", "x", "+", "exclude", "excluded")
+_INCLUDED = ("no", "n", "false", "0", "0.0", "-", "", "na", "include", "included", "keep")
+_UNSTATED = ("na", "n/a", "nan", "#n/a", "not available", "not applicable")
 
 
 def conform_design(table: pd.DataFrame, source: str) -> pd.DataFrame:
-    """A design with all five columns as text, one row per run, sorted by sample.
+    """A design with one row per run, sorted by sample: the known columns, then any others.
 
-    Runs of one sample are fractions where `fraction` differs, else technical replicates.
+    All are text, but for the flag `exclude`. Runs of one sample are fractions where `fraction`
+    differs, else technical replicates. Samples of one `subject` are not independent.
     """
-    design = conform(table, DESIGN, source)
+    design = conform(_with_known_names(table, source), DESIGN, source)
     if design.empty:
         raise InputEmptyError(f"{source}: the design lists no run. Add one row per run.")
-    absent = {name: "" for name in ("fraction", "batch") if name not in design}
-    design = design.assign(**absent)[[column.name for column in DESIGN.columns]]
-    for name in ("sample", "condition", "fraction", "batch"):
+    for name in design.columns.drop("run"):
         # Names that look alike are alike, whichever way their accents and spaces are stored.
-        design[name] = design[name].str.normalize("NFC").str.replace(r"\s+", " ", regex=True)
+        cells = design[name].astype(object).fillna("").astype("str").str.normalize("NFC")
+        design[name] = cells.str.replace(r"\s+", " ", regex=True).str.strip()
+    design = _completed(design, source)
     folders = design["run"].str.replace(r"[^/\\]*$", "", regex=True)
     repeated = (folders + design["run"].map(run_key)).duplicated()
     if repeated.any():
@@ -43,26 +49,99 @@ def conform_design(table: pd.DataFrame, source: str) -> pd.DataFrame:
             f"{source}: the run '{design['run'][row]}' is listed again in data row {row + 1}. "
             "List each run once."
         )
-    conditions = design.groupby("sample")["condition"].unique()
-    for sample, names in conditions[conditions.map(len) > 1].items():
-        raise InputCorruptError(
-            f"{source}: the sample '{sample}' is in the conditions {listed(names)}. "
-            "Give each sample one condition, and different samples different names."
-        )
+    _check_samples(design[~design["exclude"]], source)
     return design.sort_values(["sample", "fraction", "run"], ignore_index=True)
+
+
+def _with_known_names(table: pd.DataFrame, source: str) -> pd.DataFrame:
+    names = [str(name).strip() for name in table.columns]
+    names = [name.lower() if name.lower() in _KNOWN else name for name in names]
+    if (again := pd.Index(names).duplicated()).any():
+        raise InputCorruptError(
+            f"{source}: two columns are named '{names[again.argmax()]}'. Rename or remove one."
+        )
+    return table.set_axis(names, axis=1)
+
+
+def _completed(design: pd.DataFrame, source: str) -> pd.DataFrame:
+    """The design with the columns that it may leave out."""
+    blank = pd.Series("", design.index, "str")
+    if "sample" not in design and design.get("fraction", blank).nunique() > 1:
+        raise IncompatibleInputError(
+            f"{source}: it has fractions, but does not say which belong together. "
+            "Add the column sample."
+        )
+    marks = design.get("exclude", blank).str.lower()
+    if (unclear := ~marks.isin(_EXCLUDED + _INCLUDED)).any():
+        raise InputCorruptError(
+            f"{source}: exclude is '{design['exclude'][unclear].iloc[0]}' in data row "
+            f"{unclear.argmax() + 1}. Write yes to leave the run out, and no or nothing to keep it."
+        )
+    if marks.isin(_EXCLUDED).all():
+        raise InputEmptyError(f"{source}: every run is excluded. Clear exclude for those to keep.")
+    subject = next((design[name] for name in subject_columns(design) if any(design[name])), blank)
+    names = design["run"].map(run_name)
+    defaults = {
+        "sample": design["run"] if names.duplicated().any() else names,
+        "condition": NO_CONDITION,
+        "fraction": "",
+        "batch": "",
+    }
+    design = design.assign(
+        **{name: value for name, value in defaults.items() if name not in design},
+        subject=subject.where(~unstated(subject), ""),
+        exclude=marks.isin(_EXCLUDED),
+    )
+    return design[[*_KNOWN, *covariates_of(design)]]
+
+
+def _check_samples(design: pd.DataFrame, source: str) -> None:
+    for name in ("sample", "condition"):
+        if (empty := design[name] == "").any():
+            raise InputCorruptError(
+                f"{source}: {name} is '' in data row {empty.idxmax() + 1}, but it may not be "
+                "empty. Fill it in, or leave the run out with the column exclude."
+            )
+    for name, verb in (("condition", "is in"), ("subject", "is of")):
+        stated = design[design[name] != ""].drop_duplicates(["sample", name])
+        if (again := stated["sample"].duplicated()).any():
+            sample = stated["sample"][again].min()
+            raise InputCorruptError(
+                f"{source}: the sample '{sample}' {verb} the {name}s "
+                f"{listed(stated[name][stated['sample'] == sample])}. "
+                f"Give each sample one {name}, and different samples different names."
+            )
+
+
+def subject_columns(design: pd.DataFrame) -> list[str]:
+    """The columns that may name the subject, the best first."""
+    return [name for known in SUBJECT_NAMES for name in design.columns if name.lower() == known]
+
+
+def covariates_of(design: pd.DataFrame) -> list[str]:
+    """The columns that mean nothing to Abundia until a model names them."""
+    return [name for name in design.columns if name not in _KNOWN]
+
+
+def unstated(cells: pd.Series) -> pd.Series:
+    """Which cells are empty, or say that the value is not known."""
+    return cells.str.lower().isin(("", *_UNSTATED))
 
 
 def default_design(runs: Sequence[str]) -> pd.DataFrame:
     """Each run as its own sample and condition."""
     names = sorted(runs)
-    columns = {"run": names, "sample": names, "condition": names, "fraction": "", "batch": ""}
-    return pd.DataFrame(columns)
+    columns = dict.fromkeys(("run", "sample", "condition"), names)
+    return pd.DataFrame(columns).assign(fraction="", batch="", subject="")
 
 
 def match_design(
     design: pd.DataFrame, runs: Sequence[str], source: str, journal: Journal
 ) -> pd.DataFrame:
-    """The design with its runs spelled as in the data. Runs without data stay, with a warning."""
+    """The design without its excluded runs, and the others spelled as in the data.
+
+    Runs without data stay, with a warning.
+    """
     keys = design["run"].map(run_key)
     by_key = keys.map(_runs_by_key(runs, set(keys), source, journal))
     matched = design["run"].where(design["run"].isin(runs), by_key)
@@ -76,6 +155,11 @@ def match_design(
             f"{source}: the design has no row for the run {listed(unknown)}; it lists "
             f"{listed(design['run'])}. Add the run, or give the design of this experiment."
         )
+    if (excluded := design["exclude"]).any():
+        journal.info(f"{source}: left out the excluded run {listed(design['run'][excluded], 20)}.")
+        if matched[~excluded].isna().all():
+            raise InputEmptyError(f"{source}: every run with data is excluded. Keep some.")
+    design, matched = design[~excluded].drop(columns="exclude"), matched[~excluded]
     if matched.hasnans:
         journal.warn(f"{source}: no data for the run {listed(design['run'][matched.isna()])}.")
     conditions = design["condition"].drop_duplicates().sort_values()
@@ -111,5 +195,10 @@ def _runs_by_key(
 
 
 def samples_of(design: pd.DataFrame) -> pd.DataFrame:
-    """The `condition` and `batch` of each sample, indexed by sample in sorted order."""
-    return design.groupby("sample")[["condition", "batch"]].first()
+    """Each sample's condition, batch, subject and covariates, indexed by sample in sorted order.
+
+    Where a sample's runs differ, the first that states a value gives it.
+    """
+    described = design.drop(columns=["run", "fraction", "exclude"], errors="ignore")
+    described = described.set_index("sample")
+    return described.where(described != "").groupby(level=0).first().fillna("").astype("str")

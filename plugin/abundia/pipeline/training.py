@@ -12,6 +12,7 @@ from abundia.errors import IncompatibleInputError, InputEmptyError
 from abundia.inference.parsimony import groups_of_ions
 from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline import inputs
+from abundia.pipeline.exclusion import included_rows
 from abundia.pipeline.inputs import Source, Sources
 from abundia.pipeline.quantification import References, pose_problem
 from abundia.quantification.evidence import Evidence, gather_evidence
@@ -73,6 +74,7 @@ class Study:
         journal = self.journal
         stated = inputs.load_design(design, journal)
         matched = inputs.design_for(coded(table["run"])[1], stated, design, journal)
+        table = included_rows(table, matched)
         inputs.check_database(
             self.database, accessions_in(table), self.force or self.foreign, journal
         )

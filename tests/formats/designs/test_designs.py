@@ -66,14 +66,13 @@ def test_openms_groups_the_same_files_into_samples():
         assert sorted(map(sorted, ours)) == sorted(map(sorted, theirs.values()))
 
 
-def test_openms_with_two_tables_a_comment_and_a_sample_called_sample(design, caplog):
+def test_openms_with_two_tables_a_comment_and_a_sample_called_sample(design):
     rows = ("1|1|C:\\d\\a.mzML|1|sample", "#2|1|x.mzML|1|x", "2|1|/d/b.RAW|1|other", "||||")
     samples = ("Sample|MSstats_Condition|MSstats_BioReplicate", "other|x|1", "sample|x|1")
     assert design(FILES, *rows, *samples) == [
         ("b", "other", "x", "1", ""),
         ("a", "sample", "x", "1", ""),
     ]
-    assert "technical replicates" in caplog.text
 
 
 def test_sdrf_conditions_are_the_factors_that_vary(design):
@@ -102,6 +101,32 @@ def test_an_msstats_annotation_with_paired_subjects(design):
     ]
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("Run|Condition|Patient|age", "a.raw|pre|p1|61", "b.raw|post|p1|62"),
+        ("run|condition|subject|donor|age", "a|pre|p1|x|61", "b|post|p1|y|62"),
+        ("Run|Condition|BioReplicate|age", "a|pre|p1|61", "a|pre|p1|61", "b|post|p1|62"),
+        (
+            *(FILES, "1|1|a.mzML|1|1", "2|1|b.mzML|1|2", ""),
+            *("Sample|MSstats_Condition|MSstats_BioReplicate|Age", "1|pre|p1|61", "2|post|p1|62"),
+        ),
+    ],
+)
+def test_subjects_and_covariates_are_kept(rows, tmp_path):
+    found = read_design(write_rows(tmp_path / "d.tsv", *rows), Journal()).sort_values("run")
+    assert cells(found, "condition subject age") == [("pre", "p1", "61"), ("post", "p1", "62")]
+    assert found["sample"].is_unique
+
+
+def test_an_excluded_run_needs_no_data_and_no_condition(tmp_path, caplog):
+    rows = ("run|condition|exclude", "a|x|", "b||yes", "c|y|TRUE", "d|y|no")
+    stated = read_design(write_rows(tmp_path / "d.tsv", *rows), Journal())
+    matched = match_design(stated, ["a", "b", "d"], "d", Journal())
+    assert cells(matched, "run sample") == [("a", "a"), ("d", "d")]
+    assert not caplog.text
+
+
 def test_a_workbook_with_notes_a_title_numbers_and_dates(tmp_path):
     header, day = [None, "Run", "Sample", "Condition", "Batch"], datetime.date(2024, 3, 1)
     rows = [["Plan"], [], header, [None, "a", 1.0, 'x\t"y"', day], [], [None, 7, 2, 0.5]]
@@ -122,7 +147,12 @@ def test_openms_tables_on_two_sheets(tmp_path):
         (["run|sample|condition", "a|s|x", "A.raw|t|x"], "'A.raw' is listed again in data row 2"),
         (["run|sample|condition", "a|s|x", "b|s|y"], "'s' is in the conditions x, y"),
         (["run|sample|condition", "a|s|x", "b||y"], "sample is '' in data row 2"),
-        (["run|sample", "a|s"], "needs the column condition"),
+        (["sample|condition", "a|s"], "needs the column run"),
+        (["run|fraction", "a|1", "b|2"], "Add the column sample"),
+        (["run|exclude", "a|", "b|perhaps"], "exclude is 'perhaps' in data row 2"),
+        (["run|exclude", "a|yes"], "every run is excluded"),
+        (["run|sample|donor", "a|s|1", "b|s|2"], "'s' is of the subjects 1, 2"),
+        (["run|age|age", "a|1|2"], "two columns are named 'age'"),
         (["run|sample|condition"], "lists no run"),
         ([FILES, "1|1|a.mzML|1|1", "2|1|a.mzML|1|2"], "'a' is listed again in data row 2"),
         ([FILES, "1|1|a.mzML|1|1", "", "Sample|Condition", "2|x"], "1 is not in the second"),

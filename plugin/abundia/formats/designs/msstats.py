@@ -3,7 +3,7 @@
 import pandas as pd
 
 from abundia.data.journal import Journal
-from abundia.formats.files.fields import names, read_fields
+from abundia.formats.files.fields import names, read_fields, texts
 from abundia.formats.files.layouts import Layout
 from abundia.formats.files.streams import PathLike
 from abundia.formats.ions.msstats import RUN_FIELDS, check_label_free, runs_of
@@ -17,7 +17,21 @@ def read_annotation(path: PathLike, layout: Layout, journal: Journal) -> pd.Data
     check_label_free(table, path, layout)
     table = table.assign(run=runs_of(table))[["run", "fraction", *_SAMPLES]].drop_duplicates()
     table = table.astype("str")
+    if not layout.first_of("intensity", "proteinname", "peptidesequence"):
+        table = table.join(_covariates(path, layout, journal))
     condition, replicate = table["condition"], table.pop("bioreplicate")
     # In paired designs, one subject gives a sample to each condition.
     paired = (condition.groupby(replicate).nunique() > 1).any()
-    return table.assign(sample=condition + "_" + replicate if paired else replicate)
+    sample = condition + "_" + replicate if paired else replicate
+    return table.assign(sample=sample, subject=replicate)
+
+
+def _covariates(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
+    """The columns of an annotation file that MSstats itself does not know, such as a batch."""
+    known = {header for field in (RUN_FIELDS | _SAMPLES).values() for header in field.headers}
+    others = {
+        spelled.strip(): texts(name)
+        for name, spelled in zip(layout.names, layout.spelled, strict=True)
+        if name and name not in {*known, "sample", "subject"}
+    }
+    return read_fields(path, layout, others, journal) if others else pd.DataFrame()

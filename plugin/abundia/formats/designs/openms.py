@@ -12,8 +12,11 @@ from abundia.formats.files.layouts import Layout, bare_name, read_rows
 from abundia.formats.files.streams import PathLike
 from abundia.formats.files.workbooks import read_sheets
 
+_OWN_COLUMNS = ("spectrafilepath", "fractiongroup", "label")
+
 
 def read_openms(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
+    """A design that is yet to be conformed. Further columns of either table are covariates."""
     files, samples = _openms_tables(path, layout, journal)
     if len(labels := sorted(set(files.get("label", ())) - {""})) > 1:
         raise labelled_error(str(path), f"Label is {listed(labels, 3)}")
@@ -23,21 +26,9 @@ def read_openms(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFram
         files = _with_samples(files, samples.drop_duplicates(), path)
     named = [name for name in files if "condition" in name]
     condition = files[named[0] if named else "sample"]
-    if "msstatsbioreplicate" in files:
-        alike = files.groupby([condition, "msstatsbioreplicate"])["sample"].unique()
-        for names in alike[alike.map(len) > 1].head(1):
-            journal.warn(
-                f"{path}: the samples {listed(names)} are one MSstats_BioReplicate, but count as "
-                "independent. Give technical replicates one Sample."
-            )
-    return pd.DataFrame(
-        {
-            "run": files["spectrafilepath"].map(run_name),
-            "sample": files["sample"],
-            "condition": condition,
-            "fraction": files.get("fraction", ""),
-            "batch": files.get("batch", ""),
-        }
+    others = files.drop(columns=[*_OWN_COLUMNS, *named[:1]], errors="ignore")
+    return others.rename(columns={"msstatsbioreplicate": "bioreplicate"}).assign(
+        run=files["spectrafilepath"].map(run_name), condition=condition
     )
 
 

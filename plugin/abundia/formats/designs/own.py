@@ -10,4 +10,4 @@ from abundia.formats.files.tables import read_table
 
 
 def read_own_design(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
-    return read_table(path, DESIGN, journal)
+    return read_table(path, DESIGN, journal, others=True)

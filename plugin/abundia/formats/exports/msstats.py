@@ -33,7 +33,7 @@ def write_msstats(analysis: Analysis, path: Path) -> None:
         "ProductCharge": "NA",
         "IsotopeLabelType": "L",
         "Condition": runs["condition"].to_numpy(),
-        "BioReplicate": runs["sample"].to_numpy(),
+        "BioReplicate": runs["subject"].where(runs["subject"] != "", runs["sample"]).to_numpy(),
         "Run": runs.index,
         "Fraction": runs["number"].to_numpy(),
         "Intensity": rows["intensity"].to_numpy(),
