@@ -23,6 +23,14 @@ class Simulated:
     design: Path
 
 
+@pytest.fixture(autouse=True, scope="session")
+def own_temporary_folder(tmp_path_factory):
+    """A job that fails leaves its finished runs behind."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tempfile.tempdir", str(tmp_path_factory.mktemp("tmp")))
+        yield
+
+
 @pytest.fixture
 def cli(capfd):
     """Runs `abundia` in this process, and asserts its exit code. Lists become several words."""

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from abundia.errors import AbundiaError
+from abundia.execution.job import current_job
 from abundia.formats.files.outputs import check_outputs, write_outputs
 from abundia.version import __version__
 from abundia_nodes import exit_codes, messages
@@ -65,22 +66,35 @@ def run_node(node: Node, words: Sequence[str]) -> int:
                 write_descriptions(request)
             else:
                 _execute(request, logs)
-        except KeyboardInterrupt:
-            _LOGGER.info("Interrupted; no output was changed.")
+        except KeyboardInterrupt as error:
+            _LOGGER.info("Interrupted; no output was changed.%s", _advice(error))
             return exit_codes.INTERRUPTED
         except AbundiaError as error:
-            _LOGGER.error("%s", error, exc_info=debug)
+            _LOGGER.error("%s%s", error, _advice(error), exc_info=debug)
             return exit_codes.exit_code(error)
+        except MemoryError as error:
+            _LOGGER.error(
+                "Memory ran out. Use fewer -threads, or a machine with more memory.%s",
+                _advice(error),
+                exc_info=debug,
+            )
+            return exit_codes.UNKNOWN_ERROR
         except Exception as error:
             _LOGGER.error(
                 "Abundia failed unexpectedly (%s: %s). "
-                "Run it again with -debug 1, and report the traceback.",
+                "Run it again with -debug 1, and report the traceback.%s",
                 type(error).__name__,
                 error,
+                _advice(error),
                 exc_info=debug,
             )
             return exit_codes.INTERNAL_ERROR
     return exit_codes.OK
+
+
+def _advice(error: BaseException) -> str:
+    """How to go on from the runs that were finished, if any were."""
+    return "".join(f" {note}" for note in getattr(error, "__notes__", ()))
 
 
 @contextmanager
@@ -105,8 +119,10 @@ def _execute(request: Request, logs: ExitStack) -> None:
         logs.enter_context(messages.to_file(path))
     for port, path in outputs.items():
         _warn_of_misleading_name(node, port, path)
-    writers = node.action(arguments)
-    write_outputs({path: writers[port.name] for port, path in outputs.items()})
+    with current_job() as job:
+        job.outputs = {port.name: path for port, path in outputs.items()}
+        writers = node.action(arguments)
+        write_outputs({path: writers[port.name] for port, path in outputs.items()})
     if outputs:
         _LOGGER.info("Wrote %s.", ", ".join(map(str, outputs.values())))
 

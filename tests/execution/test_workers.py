@@ -1,14 +1,15 @@
 """Threads, the cache and Dask give what a plain job gives."""
 
+import io
 import os
 import shutil
 import subprocess
 import sys
 import threading
 import time
+import zipfile
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -85,8 +86,10 @@ def test_the_cache_is_never_stale(simulated, tmp_path, reads):
 
     assert repeats_work() and not repeats_work() and not repeats_work(transfer_fdr=0.05)
     (entry,) = cache.iterdir()
-    with np.load(entry, allow_pickle=False) as stored:
-        assert stored["format_version"] >= 1 and all(stored[name].size for name in stored)
+    with zipfile.ZipFile(entry, "a") as stored:
+        assert len(pd.read_parquet(io.BytesIO(stored.read("ions.parquet")))) > 50
+        stored.comment = b"abundia cache 0"
+    assert repeats_work() and not repeats_work()
     entry.write_bytes(entry.read_bytes()[:-200])
     assert repeats_work() and not repeats_work()
     for option in ({"method": "milac"}, {"mz_tolerance": 5}, {"rt_window": 20}):

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from abundia.data.journal import Journal
+from abundia.execution.job import current_job
 from abundia.formats.files.streams import PathLike
 from abundia.options.confidence import ConfidenceOptions
 from abundia.options.execution import ExecutionOptions
@@ -19,6 +20,7 @@ from abundia.pipeline.inputs import Source, Sources, design_for, load_database, 
 from abundia.pipeline.pairing import pair_spectra
 
 
+@current_job()
 def extract(
     ids: Sources,
     spectra: PathLike | Iterable[PathLike] = (),
@@ -59,7 +61,7 @@ def extract(
     """
     confidence, execution = confidence or ConfidenceOptions(), execution or ExecutionOptions()
     journal = Journal(progress=not execution.no_progress)
-    files, stated = checked_spectra(spectra), load_design(design, journal)
+    files, stated = checked_spectra(spectra, execution), load_design(design, journal)
     found = read_identifications(ids, load_database(fasta, journal), confidence, journal)
     found, by_run = pair_spectra(found, files, journal)
     found = with_acceptance(found, confidence, journal)

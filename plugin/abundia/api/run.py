@@ -6,6 +6,7 @@ from abundia.data.analysis import Analysis, Details, Provenance
 from abundia.data.journal import Journal, listed
 from abundia.data.tables import accessions_in
 from abundia.errors import InputEmptyError
+from abundia.execution.job import current_job
 from abundia.formats.files.streams import PathLike
 from abundia.inference.groups import infer_groups
 from abundia.options.comparison import ComparisonOptions
@@ -16,6 +17,7 @@ from abundia.options.inference import InferenceOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline import inputs
 from abundia.pipeline.comparison import planned_pairs, with_comparison
+from abundia.pipeline.early_checks import check_names, check_room
 from abundia.pipeline.exclusion import included_runs
 from abundia.pipeline.extraction import checked_spectra, extract_ions
 from abundia.pipeline.identifications import read_identifications, with_acceptance
@@ -24,6 +26,7 @@ from abundia.pipeline.pairing import pair_spectra
 from abundia.pipeline.quantification import check_method, load_references, quantify_ions
 
 
+@current_job()
 def run(
     ids: Sources,
     spectra: PathLike | Iterable[PathLike] = (),
@@ -83,7 +86,7 @@ def run(
     quantification = quantification or QuantificationOptions()
     journal = Journal(progress=not execution.no_progress)
 
-    files, stated = checked_spectra(spectra), inputs.load_design(design, journal)
+    files, stated = checked_spectra(spectra, execution), inputs.load_design(design, journal)
     pairs = planned_pairs(design, fasta, comparison) if comparison else []
     database = inputs.load_database(fasta, journal)
     check_method(quantification, database)
@@ -104,6 +107,8 @@ def run(
                 f"threshold. Check the search, or loosen -{kind.lower()}_fdr (without decoys, "
                 f"-min_{kind.lower()}_probability)."
             )
+    check_names(found.psms, references.standards, comparison.competitors if comparison else ())
+    check_room(found.psms, out="mzTab", out_ions="ions")
     ions, fits = extract_ions(found, by_run, matched, extraction, execution, journal)
     accepted = groups[groups["accepted"]].reset_index(drop=True)
     proteins, quantities = quantify_ions(

@@ -1,27 +1,23 @@
-"""Running one task per spectra file: here, in worker processes, or on a Dask cluster."""
+"""Running one task per file, with results in the order of the files."""
 
-import os
-import threading
-import time
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from queue import SimpleQueue
-from typing import Any
+from typing import Any, TypeVar
 
-from abundia.errors import IncompatibleInputError, InputCorruptError, OptionError
-from abundia.execution.cache import Cache, Tables, load_entry, store_entry
+from abundia.execution.backends import Backend, Cluster, Here, Processes
+from abundia.execution.cache import Cache, Tables
+from abundia.execution.job import Job, current_job
+from abundia.execution.scratch import using_scratch
 from abundia.options.declaration import Options
-from abundia.version import __version__
 
 Task = Callable[[Path, Tables, Any], Tables]
-Backend = Callable[[Task, Path, Tables, Options], Tables]
-_CONNECT_SECONDS = 20
-_LEAST_QUEUED = 32
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 @dataclass
@@ -31,128 +27,75 @@ class Workers:
     options: Options
     cache: Cache | None
     backend: Backend
-    threads: ThreadPoolExecutor | None
+    width: int
+    job: Job
     reused: list[str] = field(default_factory=list)
 
     def each(
         self, task: Task, files: Mapping[str, Path], inputs: Callable[[str], Tables]
     ) -> Iterator[tuple[str, Tables]]:
         """Each run with its result, in order. A run's inputs are made only when its turn comes."""
+        scratch = None if isinstance(self.backend, Cluster) else self.job.folder("peaks")
 
         def result(run: str) -> tuple[str, Tables]:
             tables, path = inputs(run), files[run]
+            call = partial(_with_scratch, scratch, task, tables, self.options)
             if self.cache is None:
-                return run, self.backend(task, path, tables, self.options)
-            entry = self.cache.entry(path, tables, f"{task.__name__} {self.options!r}")
-            if (found := load_entry(entry)) is not None:
+                return run, self.backend.run(call, path)
+            entry, found = self.cache.look_up(path, tables, f"{task.__name__} {self.options!r}")
+            if found is not None:
                 self.reused.append(run)
-            else:
-                store_entry(entry, found := self.backend(task, path, tables, self.options))
+            elif not self.cache.store(entry, found := self.backend.run(call, path)):
+                return run, found
+            self.job.finished.add(run)
             return run, found
 
-        return self.threads.map(result, files) if self.threads else map(result, files)
+        return in_order(result, files, self.width)
 
 
 @contextmanager
 def start_workers(
     essential: Options, threads: int, folder: str = "", scheduler: str = ""
 ) -> Iterator[Workers]:
-    """Workers that are stopped, with whatever they still have to do, when the block ends."""
-    cache = Cache(Path(folder)) if folder else None
-    if threads == 1 and not scheduler:
-        yield Workers(essential, cache, partial(_run_task, __version__), None)
+    """Workers that are stopped, with whatever they still have to do, when the job ends."""
+    with current_job() as job:
+        job.cache = Path(folder) if folder else job.folder("finished")
+        cache = None if job.cache is None else Cache(job.cache, provisional=not folder)
+        backend = backend_of(job, threads, scheduler)
+        yield Workers(essential, cache, backend, backend.width(threads), job)
+
+
+def backend_of(job: Job, threads: int, scheduler: str = "") -> Backend:
+    """Every stage of a job gets the same one, since a worker takes a second to start."""
+    if threads <= 1 and not scheduler:
+        return Here()
+    if scheduler not in job.backends:
+        made = Cluster(scheduler, job.stack) if scheduler else Processes(job.stack)
+        job.backends[scheduler] = made
+    return job.backends[scheduler]
+
+
+def in_order(
+    function: Callable[[Item], Result], items: Iterable[Item], width: int
+) -> Iterator[Result]:
+    """`map` on `width` threads, which runs only so far ahead that results cannot pile up."""
+    if width <= 1:
+        yield from map(function, items)
         return
-    with ExitStack() as stack:
-        if scheduler:
-            backend, threads = _cluster(scheduler, stack)
-        else:
-            backend = _processes(threads, stack)
-        # Threads only wait for the workers, and keep the cache.
-        pool = ThreadPoolExecutor(threads)
-        stack.callback(pool.shutdown, wait=False, cancel_futures=True)
-        yield Workers(essential, cache, backend, pool)
-
-
-def _run_task(version: str, task: Task, path: Path, inputs: Tables, options: Options) -> Tables:
-    if version != __version__:
-        raise IncompatibleInputError(
-            f"{path}: its worker has Abundia {__version__}, and this job {version}. "
-            "Install the same version on the whole cluster."
-        )
+    pool, pending = ThreadPoolExecutor(width), deque[Future[Result]]()
     try:
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > 2 * width:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _with_scratch(
+    scratch: Path | None, task: Task, inputs: Tables, options: Options, path: Path
+) -> Tables:
+    with using_scratch(scratch):
         return task(path, inputs, options)
-    except MemoryError as error:
-        raise _died(path) from error
-
-
-def _processes(count: int, stack: ExitStack) -> Backend:
-    """Loky's processes need neither fork nor a `__main__` guard.
-
-    Each has an executor to itself, so that it is known which file a dead one was working on.
-    """
-    from joblib.externals.loky import ProcessPoolExecutor
-
-    idle: SimpleQueue[Any] = SimpleQueue()
-    for _ in range(count):
-        executor = ProcessPoolExecutor(
-            1, initializer=_end_with_parent, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
-        stack.callback(executor.shutdown, kill_workers=True)
-        idle.put(executor)
-
-    def backend(task: Task, path: Path, inputs: Tables, options: Options) -> Tables:
-        executor = idle.get()
-        try:
-            return executor.submit(_run_task, __version__, task, path, inputs, options).result()
-        except BrokenExecutor as error:
-            raise _died(path) from error
-        finally:
-            idle.put(executor)
-
-    return backend
-
-
-def _end_with_parent(parent: int) -> None:
-    """A job that is killed cannot stop its workers, so they watch for that themselves."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
-
-
-def _cluster(address: str, stack: ExitStack) -> tuple[Backend, int]:
-    """A backend, and how many tasks to keep submitted. Dask repeats those of a lost worker."""
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError as error:
-        raise OptionError(
-            "-scheduler needs Dask. Install it with 'pip install distributed'."
-        ) from error
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise OptionError(
-            f"-scheduler is '{address}', where no Dask scheduler answers ({error}). "
-            "Give the address that 'dask scheduler' prints."
-        ) from error
-    stack.callback(client.close)
-
-    def backend(task: Task, path: Path, inputs: Tables, options: Options) -> Tables:
-        call = partial(_run_task, __version__, task, path.absolute(), inputs, options)
-        try:
-            return client.submit(call, pure=False).result()
-        except KilledWorker as error:
-            raise _died(path) from error
-
-    return backend, max(2 * sum(client.nthreads().values()), _LEAST_QUEUED)
-
-
-def _died(path: Path) -> InputCorruptError:
-    return InputCorruptError(
-        f"{path}: the process that worked on it crashed, was killed or ran out of memory. Try "
-        "fewer -threads, with -cache to keep finished runs; if it recurs, convert the file again."
-    )

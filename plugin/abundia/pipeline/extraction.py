@@ -8,9 +8,10 @@ import pandas as pd
 from abundia.data.fits import ExampleFit
 from abundia.data.journal import Journal
 from abundia.data.tables import conform_ions, protein_list, recoded, split_list
+from abundia.execution.workers import in_order
 from abundia.extraction.counts import ION, count_spectra
 from abundia.formats.files.streams import PathLike
-from abundia.formats.spectra.reading import check_spectra
+from abundia.formats.spectra.reading import check_whole
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
 from abundia.pipeline.identifications import (
@@ -24,11 +25,12 @@ from abundia.pipeline.intensities import add_intensities
 _WRONG_MASS = 7.0
 
 
-def checked_spectra(spectra: PathLike | Iterable[PathLike]) -> list[PathLike]:
+def checked_spectra(
+    spectra: PathLike | Iterable[PathLike], execution: ExecutionOptions
+) -> list[PathLike]:
     """The spectra files as a list, each seen to be whole before the long work starts."""
     files = as_list(spectra)
-    for path in files:
-        check_spectra(path)
+    list(in_order(check_whole, files, execution.threads))
     return files
 
 

@@ -30,8 +30,10 @@ def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> No
         if not _is_device(path):
             with _explained(path):
                 probe = _partial(path.resolve())
-                probe.touch()
-                probe.unlink()
+                try:
+                    probe.write_bytes(b"?")  # an empty file fits on a full disk
+                finally:
+                    probe.unlink(missing_ok=True)
 
 
 def write_outputs(writers: Mapping[Path, Callable[[Path], None]]) -> None:

@@ -15,7 +15,7 @@ import pandas as pd
 from abundia.data.arrays import Floats
 from abundia.data.spectra import Peaks, Spectra
 from abundia.errors import IncompatibleInputError, InputCorruptError
-from abundia.formats.files.streams import PathLike, is_gzipped
+from abundia.formats.files.streams import PathLike, is_gzipped, last_bytes, open_input
 from abundia.formats.files.xml import Limits, malformed, root_name
 from abundia.formats.files.xml_records import stream_records, with_fallback
 from abundia.formats.files.xml_templates import Record
@@ -48,8 +48,20 @@ def check_spectra(path: PathLike) -> str:
             "and give search results to -ids."
         )
     if not is_gzipped(path):
-        _check_end(path, root)
+        with Path(path).open("rb") as file:
+            file.seek(max(0, Path(path).stat().st_size - 4096))
+            _check_end(path, root, file.read())
     return root
+
+
+def check_whole(path: PathLike) -> None:
+    """As `check_spectra`, and a gzip file is unpacked too: only that shows where it ends."""
+    root = check_spectra(path)
+    if is_gzipped(path):
+        with open_input(path) as stream:
+            while stream.read(1 << 22):
+                pass
+            _check_end(path, root, last_bytes(stream))
 
 
 def read_spectra(path: PathLike, reduce: Reduction | None = None) -> Spectra:
@@ -169,11 +181,9 @@ def _sound(mz: Floats, *others: Floats) -> list[Floats]:
     return arrays
 
 
-def _check_end(path: PathLike, root: str) -> None:
-    with Path(path).open("rb") as file:
-        file.seek(max(0, Path(path).stat().st_size - 4096))
-        if f"{root}>".encode() not in file.read().replace(b"\0", b""):
-            raise InputCorruptError(
-                f"{path}: the file is truncated: it does not end with </{root}>. "
-                "Copy it again, or convert the raw file again."
-            )
+def _check_end(path: PathLike, root: str, tail: bytes) -> None:
+    if f"{root}>".encode() not in tail[-4096:].replace(b"\0", b""):
+        raise InputCorruptError(
+            f"{path}: the file is truncated: it does not end with </{root}>. "
+            "Copy it again, or convert the raw file again."
+        )

@@ -1,0 +1,84 @@
+"""What lasts as long as one job: its workers, its temporary files, and its finished runs."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from abundia.errors import OutputError
+
+
+@dataclass
+class Job:
+    """`outputs` are the files that a command will write, by option. `finished` names the runs
+    with a result in `cache`, which is the user's folder, or else one that a failure leaves."""
+
+    stack: ExitStack
+    outputs: Mapping[str, Path] = field(default_factory=dict)
+    backends: dict[str, Any] = field(default_factory=dict)
+    finished: set[str] = field(default_factory=set)
+    cache: Path | None = None
+    _folders: dict[str, Path | None] = field(default_factory=dict)
+
+    def folder(self, purpose: str) -> Path | None:
+        """A temporary folder; None if there can be none, as the job can do without."""
+        if purpose not in self._folders:
+            try:
+                self._folders[purpose] = Path(tempfile.mkdtemp(prefix=f"abundia-{purpose}-"))
+            except OSError:
+                self._folders[purpose] = None
+        return self._folders[purpose]
+
+    def check_room(self, least_bytes: Mapping[str, int]) -> None:
+        """Refuse outputs that cannot fit, given a lower bound on the size of each as plain text."""
+        for option, size in least_bytes.items():
+            path = self.outputs.get(option)
+            if path is None or path.suffix.lower() in (".gz", ".parquet", ".xlsx"):
+                continue
+            regular = path.is_file() or not path.exists()
+            if regular and (free := shutil.disk_usage(path.resolve().parent).free) < size:
+                raise OutputError(
+                    f"{path}: it will take over {size / 1e6:,.1f} MB, and its disk has room for "
+                    f"{free / 1e6:,.1f} MB. Make room, or write it elsewhere."
+                )
+
+    def advice(self) -> str:
+        """How to go on after a failure. A temporary cache is from now on the user's."""
+        if not self.finished or self.cache is None:
+            return ""
+        kept = f"The work on {len(self.finished):,} of the runs is kept in {self.cache}"
+        if self._folders.get("finished") != self.cache:
+            return f"{kept}: repeat the command to go on from there."
+        del self._folders["finished"]
+        return f"{kept}: add '-cache {self.cache}' to go on from there, or delete that folder."
+
+    def remove_folders(self) -> None:
+        for folder in filter(None, self._folders.values()):
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+_CURRENT: ContextVar[Job | None] = ContextVar("job", default=None)
+
+
+@contextmanager
+def current_job() -> Iterator[Job]:
+    """The job that is under way, or a new one. An error that ends it gets advice as a note."""
+    if (job := _CURRENT.get()) is not None:
+        yield job
+        return
+    job = Job(ExitStack())
+    token = _CURRENT.set(job)
+    try:
+        with job.stack:
+            yield job
+    except BaseException as error:
+        if advice := job.advice():
+            error.add_note(advice)
+        raise
+    finally:
+        _CURRENT.reset(token)
+        job.remove_folders()
