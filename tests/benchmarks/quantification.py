@@ -1,8 +1,6 @@
-"""Accuracy and speed of `quantify` on the public data sets.
+"""Accuracy of levels across proteins on the public data sets.
 
-    python tests/benchmarks/quantification.py [levels] [priors] [ratios] [--peer PYTHON]
-
-PYTHON is an interpreter that has directlfq and pyyaml; without it, the peer is left out.
+python tests/benchmarks/quantification.py [levels] [priors]
 """
 
 import argparse
@@ -11,7 +9,7 @@ import tempfile
 from pathlib import Path
 from unittest import mock
 
-from measuring import DATA, abundia, measure, parse_parts, print_table, score
+from measuring import DATA, abundia, parse_parts, print_table, score
 
 from abundia.api.quantify import quantify
 from abundia.api.write_table import write_table
@@ -19,7 +17,6 @@ from abundia.api.write_table import write_table
 HERE = Path(__file__).resolve().parent
 LEVEL_SETS = ("absolute/ups2_yeast_dda", "absolute/ups2_yeast_dia", "halves/yeast")
 LEVEL_HEADER = ("DDA fold error, slope", "DIA fold error, slope", "Halves r, coverage")
-RATIO_SETS = ("cptac_abc", "iprg2015_intensity", "ionstar", "cptac_bcde")
 COUNTS = ("-measure", "spectral_count")
 LEVEL_VARIANTS = {
     "latent": (),
@@ -39,7 +36,7 @@ def level_cell(name, table):
     return f"{figures['fold_error']:.3f}, {figures['slope']:.2f}{missing}"
 
 
-def levels(out, _peer):
+def levels(out):
     rows = []
     for label, words in LEVEL_VARIANTS.items():
         rows.append([label])
@@ -54,7 +51,7 @@ def levels(out, _peer):
     print_table(("Method", *LEVEL_HEADER), rows)
 
 
-def priors(out, _peer):
+def priors(out):
     """The default again, starting from a model that has seen no yeast protein."""
     sys.path.insert(0, str(HERE.parents[1] / "scripts"))
     from train_default_model import train_model
@@ -68,35 +65,10 @@ def priors(out, _peer):
     print_table(("Method", *LEVEL_HEADER), [("latent, from a human-only model", *cells)])
 
 
-def ratio_row(name, label, out, cost):
-    figures = score("ratios", DATA / "relative" / name, out)
-    errors = (f"{figures[f'{kind}_log2_error']:.3f}" for kind in ("spiked", "steady"))
-    costs = f"{cost.cpu_seconds:.1f}", f"{cost.peak_megabytes:.0f}"
-    return name, label, f"{figures['ratios']:,}", *errors, *costs
-
-
-def ratios(out, peer):
-    rows = []
-    for name in RATIO_SETS:
-        folder = DATA / "relative" / name
-        given = ["-in", folder / "ions.tsv.gz", "-design", folder / "design.tsv"]
-        for method in ("latent", "maxlfq"):
-            cost = abundia("quantify", *given, "-method", method, "-out_proteins", out)
-            rows.append(ratio_row(name, method, out, cost))
-        if peer:
-            script, wide = HERE / "quantification_peer.py", out.parent / f"{name}.aq_reformat.tsv"
-            measure(peer, script, "prepare", folder / "ions.tsv.gz", wide)
-            cost = measure(peer, script, "run", wide)
-            measure(peer, script, "collect", wide, out)
-            rows.append(ratio_row(name, "directLFQ", out, cost))
-    print_table(("Set", "Method", "Ratios", "Spiked", "Steady", "CPU, s", "Peak, MB"), rows)
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("--peer")
-    arguments = parse_parts(parser, (levels, priors, ratios))
+    arguments = parse_parts(parser, (levels, priors))
     with tempfile.TemporaryDirectory() as folder:
         for part in arguments.parts:
-            part(Path(folder) / "proteins.tsv", arguments.peer)
+            part(Path(folder) / "proteins.tsv")
             print()
