@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ import abundia
 from abundia.confidence.posteriors import probabilities_from_decoys, probabilities_from_mixture
 from abundia.confidence.qvalues import target_decoy_qvalues
 from abundia.confidence.scores import search_score, stated_probability
+from abundia.data.journal import Journal
 from abundia.data.search import SearchResult
 from abundia.data.tables import conform_psms
 from support.resources import example
@@ -48,13 +51,11 @@ def result(**scores):
 
 
 def test_the_order_of_preference():
-    assert (
-        stated_probability(result(PEP=0.1, peptideprophet=0.5, interprophet=0.2)).name
-        == "interprophet"
-    )
-    assert stated_probability(result(PEP=0.1, peptideprophet=0.5)).name == "peptideprophet"
-    assert stated_probability(result(Percolator_PEP=0.1, expect=0.5)).kind == "pep"
-    assert stated_probability(result(expect=0.5)) is None
+    stated = partial(stated_probability, journal=Journal())
+    assert stated(result(PEP=0.1, peptideprophet=0.5, interprophet=0.2)).name == "interprophet"
+    assert stated(result(PEP=0.1, peptideprophet=0.5)).name == "peptideprophet"
+    assert stated(result(Percolator_PEP=0.1, expect=0.5)).kind == "pep"
+    assert stated(result(expect=0.5)) is None
     assert search_score(result(xcorr=2.0, expect=0.01)).ranking().tolist() == [2]
 
 

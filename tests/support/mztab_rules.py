@@ -10,12 +10,13 @@ KEY = re.compile(
     r"mzTab-(version|mode|type|ID)|title|description|quantification_method"
     r"|software\[\d+\](-setting\[\d+\])?|(protein|peptide|psm)_search_engine_score\[\d+\]"
     r"|(fixed|variable)_mod\[\d+\](-site|-position)?|(protein|peptide)-quantification_unit"
-    r"|ms_run\[\d+\]-location|sample\[\d+\]-description"
+    r"|ms_run\[\d+\]-(location|format|id_format)|sample\[\d+\]-description"
     r"|assay\[\d+\]-(quantification_reagent|sample_ref|ms_run_ref)"
     r"|study_variable\[\d+\]-(assay_refs|sample_refs|description)"
 )
 PARAMETER_KEY = re.compile(
     r"software\[\d+\]|.*_score\[\d+\]|.*_mod\[\d+\]|.*_unit|quantification_method|.*_reagent"
+    r"|.*format"
 )
 NUMBER = r"null|NaN|INF|-?\d+(\.\d+)?([eE][+-]?\d+)?"
 MODIFICATION = r"\d+-(UNIMOD:\d+|CHEMMOD:[+-]\d+(\.\d+)?)"
@@ -96,6 +97,7 @@ def _check_mandatory(metadata, tables):
     assert metadata["mzTab-type"] in ("Identification", "Quantification")
     needed = ["description", "ms_run[1]-location", "fixed_mod[1]", "variable_mod[1]", "software[1]"]
     needed += [f"{LEVEL[prefix]}_search_engine_score[1]" for prefix in tables]
+    needed += [key.replace("-format", "-id_format") for key in metadata]
     if metadata["mzTab-type"] == "Quantification":
         needed += ["quantification_method", "assay[1]-ms_run_ref", "study_variable[1]-description"]
         needed += [f"{LEVEL[p]}-quantification_unit" for p in tables if p != "PSM"]

@@ -6,6 +6,7 @@ from abundia.formats.files.streams import PathLike
 from abundia.options.comparison import ComparisonOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.quantification import QuantificationOptions
+from abundia.pipeline.annotation import with_annotations
 from abundia.pipeline.comparison import planned_pairs, with_comparison
 from abundia.pipeline.inputs import Source, Sources
 
@@ -59,4 +60,4 @@ def compare(
         quantification=quantification,
         execution=execution,
     )
-    return with_comparison(analysis, pairs, options)
+    return with_annotations(with_comparison(analysis, pairs, options))

@@ -8,6 +8,7 @@ from abundia.inference.groups import infer_groups
 from abundia.options.confidence import ConfidenceOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.inference import InferenceOptions
+from abundia.pipeline.annotation import with_annotations
 from abundia.pipeline.identifications import read_identifications, with_acceptance
 from abundia.pipeline.inputs import Sources, check_database, load_database
 
@@ -57,8 +58,9 @@ def infer(
         searches=found.searches,
         locations=found.locations,
         database=database,
+        annotations=found.annotations,
         options=(confidence, inference),
         notes=tuple(journal.notes),
     )
     details = Details(provenance=provenance, groups=groups)
-    return Analysis(proteins=groups, psms=found.psms, details=details)
+    return with_annotations(Analysis(proteins=groups, psms=found.psms, details=details))

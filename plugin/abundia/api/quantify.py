@@ -8,6 +8,7 @@ from abundia.inference.parsimony import groups_of_ions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline import inputs
+from abundia.pipeline.annotation import with_annotations
 from abundia.pipeline.exclusion import included_rows
 from abundia.pipeline.inputs import Source, Sources
 from abundia.pipeline.quantification import check_method, load_references, quantify_ions
@@ -71,4 +72,6 @@ def quantify(
     proteins, quantities = quantify_ions(table, accepted, matched, references, options, journal)
     provenance = Provenance(database=database, options=(options,), notes=tuple(journal.notes))
     details = Details(provenance=provenance, groups=accepted, quantities=quantities)
-    return Analysis(proteins=proteins, ions=table, design=matched, details=details)
+    return with_annotations(
+        Analysis(proteins=proteins, ions=table, design=matched, details=details)
+    )

@@ -16,6 +16,7 @@ from abundia.options.extraction import ExtractionOptions
 from abundia.options.inference import InferenceOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline import inputs
+from abundia.pipeline.annotation import with_annotations
 from abundia.pipeline.comparison import planned_pairs, with_comparison
 from abundia.pipeline.early_checks import check_names, check_room
 from abundia.pipeline.exclusion import included_runs
@@ -119,6 +120,7 @@ def run(
         searches=found.searches,
         locations=found.locations,
         database=database,
+        annotations=found.annotations,
         options=(confidence, inference, extraction, quantification),
         notes=tuple(journal.notes),
     )
@@ -126,4 +128,4 @@ def run(
     analysis = Analysis(
         proteins=proteins, psms=found.psms, ions=ions, design=matched, details=details
     )
-    return with_comparison(analysis, pairs, comparison or ComparisonOptions())
+    return with_annotations(with_comparison(analysis, pairs, comparison or ComparisonOptions()))

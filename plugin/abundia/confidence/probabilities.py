@@ -15,6 +15,7 @@ from abundia.confidence.posteriors import (
 from abundia.confidence.scores import Score, search_score, stated_probability, was_filtered
 from abundia.data.arrays import Flags, Floats
 from abundia.data.journal import Journal, listed
+from abundia.data.score_names import as_probability
 from abundia.data.search import SearchResult
 from abundia.errors import IncompatibleInputError
 
@@ -34,7 +35,7 @@ def assign_probabilities(
         score = search_score(result)
         if result.psms.empty:
             done.append(result)
-        elif given := stated_probability(result):
+        elif given := stated_probability(result, journal):
             stated[given.describe()].append(result.source)
             done.append(_from_file(result, given, score, journal))
         else:
@@ -52,9 +53,12 @@ def assign_probabilities(
 def _from_file(
     result: SearchResult, given: Score, score: Score | None, journal: Journal
 ) -> SearchResult:
-    probability = np.clip(1 - given.values if given.kind == "pep" else given.values, 0, 1)
+    probability = np.clip(as_probability(given.values, given.kind), 0, 1)
     if lacking := int(np.isnan(probability).sum()):
-        journal.warn(f"{result.source}: {lacking:,} PSMs have no {given.name} and count as wrong.")
+        journal.warn(
+            f"{result.source}: {lacking:,} PSMs have no {given.name}, or one out of its range, and "
+            "count as wrong. If they matter, rescore the search."
+        )
     if score and score.kind in ("qvalue", "evalue") and score.name == given.name:
         score = None
     return _filled(result, np.nan_to_num(probability), score)

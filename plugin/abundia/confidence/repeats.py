@@ -7,7 +7,7 @@ from abundia.data.arrays import Flags, Integers
 from abundia.data.spectrum_ids import scan_numbers
 
 # Seconds. Some engines round times to whole seconds.
-_SAME_TIME = 0.6
+SAME_TIME = 0.6
 
 
 def repeated_matches(psms: pd.DataFrame, search: Integers) -> Flags:
@@ -17,7 +17,7 @@ def repeated_matches(psms: pd.DataFrame, search: Integers) -> Flags:
     table["ion"] = psms.groupby(["run", "sequence", "charge"]).ngroup().to_numpy()
     table["scan"] = table["scan"].where(table["scan"] > 0, scan_numbers(table["spectrum"]))
     table = table.sort_values(["ion", "retention_time"])
-    near = (table["ion"].diff() == 0) & (table["retention_time"].diff() <= _SAME_TIME)
+    near = (table["ion"].diff() == 0) & (table["retention_time"].diff() <= SAME_TIME)
     table["moment"] = (~near).cumsum()
     table = table.sort_index().sort_values("probability", ascending=False, kind="stable")
     # A search may itself have two spectra of an ion within one moment.
@@ -26,3 +26,27 @@ def repeated_matches(psms: pd.DataFrame, search: Integers) -> Flags:
     again = table.duplicated(["ion", "scan"]) & table["scan"].notna()
     again |= table.duplicated(["ion", "spectrum"]) & (table["spectrum"] != "")
     return ~np.isin(np.arange(len(psms)), table.index[~again])
+
+
+def shared_spectra(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Flags, Flags]:
+    """How far two PSM tables are of the same spectra, judging by what both state.
+
+    For each ion in both, whether they have it in the same spectrum; and for each scan number in
+    both, whether they give it the same time.
+    """
+    tables = [
+        table.assign(run="", sequence=table["sequence"].astype("str")) for table in (first, second)
+    ]
+    for table in tables:
+        table["scan"] = table["scan"].where(table["scan"] > 0, scan_numbers(table["spectrum"]))
+    both = pd.concat(tables, ignore_index=True)
+    both["side"] = np.arange(len(both)) >= len(first)
+    both["again"] = repeated_matches(both, both["side"].to_numpy(int))
+    ions = both.groupby(["sequence", "charge"]).agg({"again": "any", "side": "nunique"})
+    agreeing = ions["again"][ions["side"] > 1].to_numpy(bool)
+    comparable = any(
+        all(t[name].notna().any() for t in tables) for name in ("scan", "retention_time")
+    )
+    times = [table.groupby("scan")["retention_time"].min() for table in tables]
+    gaps = (times[0] - times[1]).dropna().abs().to_numpy()
+    return agreeing if comparable or agreeing.any() else agreeing[:0], gaps <= SAME_TIME

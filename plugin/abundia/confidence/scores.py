@@ -1,12 +1,26 @@
 """Which of a file's scores to use."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from abundia.data.arrays import Floats
-from abundia.data.score_names import PROBABILITIES, SEARCH_SCORES, Kind, is_qvalue, plain_name
+from abundia.data.journal import Journal
+from abundia.data.score_names import (
+    PROBABILITIES,
+    SEARCH_SCORES,
+    Kind,
+    as_probability,
+    is_qvalue,
+    other_score,
+    plain_name,
+)
 from abundia.data.search import SearchResult
+
+# Rounding takes a probability this far beyond 0 or 1.
+_ROUNDING = 1e-3
+# Share of a file's values. With more out of range, the score is no probability whatever its name.
+_MOST_STRAYS = 0.1
 
 
 @dataclass(frozen=True)
@@ -24,33 +38,73 @@ class Score:
         return -self.values if self.kind in ("lower", "pep") else self.values
 
     def describe(self) -> str:
-        better = "higher" if self.kind in ("probability", "higher") else "lower"
+        better = "higher" if self.kind in ("probability", "percent", "higher") else "lower"
         return f"{self.name} ({better} is better)"
 
 
-def stated_probability(result: SearchResult) -> Score | None:
-    """The best probability or PEP that the file itself holds."""
+def stated_probability(result: SearchResult, journal: Journal) -> Score | None:
+    """The best probability or PEP that the file itself holds, with NaN for stray values."""
     own = {"probability": result.psms["probability"].to_numpy()}
     for score in _known(result.scores | own if _any(own["probability"]) else result.scores, True):
-        if not ((score.values < 0) | (score.values > 1 + 1e-6)).any():
-            return score
+        probability = as_probability(score.values, score.kind)
+        stray = np.abs(probability - 0.5) > 0.5 + _ROUNDING
+        # PeptideProphet marks the hits of a charge that it could not model with minus that charge.
+        marked = (score.kind == "probability") & (score.values < 0) & (score.values % 1 == 0)
+        stated = int((~np.isnan(probability) & ~marked).sum())
+        if stated > (stray & ~marked).sum() <= max(_MOST_STRAYS * stated, 1):
+            return replace(score, values=np.where(stray, np.nan, score.values))
+        journal.warn(
+            f"{result.source}: {score.name} is not used, as {stray.sum():,} of its values are no "
+            f"probabilities, such as {score.values[stray][0]:g}. Check the step that wrote it."
+        )
     return None
 
 
 def search_score(result: SearchResult) -> Score | None:
-    """The score to rank by: a well-known one, else the one that the file ranks by."""
+    """The score to rank by: a well-known one, else the file's own choice, else any that can."""
     if known := _known(result.scores, False):
         return known[0]
     if result.main_score:
         name, higher = result.main_score
         values = result.scores[name]
-        if is_qvalue(name):
-            return Score(name, "qvalue", values)
-        return Score(
-            name, "higher" if higher else "lower" if (values < 0).any() else "evalue", values
+        return _directed(
+            name, "qvalue" if is_qvalue(name) else "higher" if higher else "evalue", values
         )
-    values = result.psms["score"].to_numpy()
-    return Score("score", "higher", values) if _any(values) else None
+    if _any(values := result.psms["score"].to_numpy()):
+        return Score("score", "higher", values)
+    names = (
+        n
+        for n, values in result.scores.items()
+        if plain_name(n) not in PROBABILITIES and _any(values)
+    )
+    if others := sorted((found, name) for name in names if (found := other_score(name))):
+        (_, kind), name = others[0]
+        return _directed(name, kind, result.scores[name])
+    return None
+
+
+def split_by_engine(result: SearchResult) -> list[SearchResult]:
+    """A file's hits in parts that each have a score throughout, as when it combines engines."""
+    score = search_score(result)
+    if score is None or _known(result.scores, True) or not (rest := np.isnan(score.values)).any():
+        return [result]
+    first, others = (
+        replace(
+            result,
+            psms=result.psms[rows].reset_index(drop=True),
+            scores={name: values[rows] for name, values in result.scores.items()},
+        )
+        for rows in (~rest, rest)
+    )
+    other = search_score(others)
+    if rest.all() or other is None or other.name == score.name:
+        return [result]
+    return [first, *split_by_engine(others)]
+
+
+def _directed(name: str, kind: Kind, values: Floats) -> Score:
+    """An E-value below zero is a logarithm already."""
+    return Score(name, "lower" if kind == "evalue" and (values < 0).any() else kind, values)
 
 
 def was_filtered(result: SearchResult) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from abundia.data.annotations import Annotation
 from abundia.data.database import Database
 from abundia.data.fits import ExampleFit
 from abundia.data.journal import Note
@@ -14,11 +15,18 @@ from abundia.options.declaration import Options
 
 @dataclass(frozen=True, kw_only=True)
 class Provenance:
-    """Where the results came from. `locations` gives each run's spectra file, where known."""
+    """Where the results came from.
+
+    Where they are known, `locations` gives each run's spectra file, and `formats` the PSI-MS
+    accessions of its format and of its native ids. `annotations` are what search results say of
+    proteins, by accession.
+    """
 
     searches: tuple[SearchSettings, ...] = ()
     locations: dict[str, str] = field(default_factory=dict)
+    formats: dict[str, tuple[str, str]] = field(default_factory=dict)
     database: Database | None = None
+    annotations: dict[str, Annotation] = field(default_factory=dict)
     options: tuple[Options, ...] = ()
     notes: tuple[Note, ...] = ()
 

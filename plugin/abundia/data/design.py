@@ -1,12 +1,11 @@
 """The experimental design: which runs make which sample, in which condition."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import pandas as pd
 
 from abundia.data.journal import Journal, listed
-from abundia.data.runs import find_run, run_key, run_name
+from abundia.data.runs import distinct_names, folders_of, match_rows, run_key
 from abundia.data.tables import Column, Schema, conform
 from abundia.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
 
@@ -41,8 +40,7 @@ def conform_design(table: pd.DataFrame, source: str) -> pd.DataFrame:
         cells = design[name].astype(object).fillna("").astype("str").str.normalize("NFC")
         design[name] = cells.str.replace(r"\s+", " ", regex=True).str.strip()
     design = _completed(design, source)
-    folders = design["run"].str.replace(r"[^/\\]*$", "", regex=True)
-    repeated = (folders + design["run"].map(run_key)).duplicated()
+    repeated = design["run"].map(lambda run: (run_key(run), folders_of(run))).duplicated()
     if repeated.any():
         row = int(repeated.argmax())
         raise InputCorruptError(
@@ -80,9 +78,8 @@ def _completed(design: pd.DataFrame, source: str) -> pd.DataFrame:
     if marks.isin(_EXCLUDED).all():
         raise InputEmptyError(f"{source}: every run is excluded. Clear exclude for those to keep.")
     subject = next((design[name] for name in subject_columns(design) if any(design[name])), blank)
-    names = design["run"].map(run_name)
     defaults = {
-        "sample": design["run"] if names.duplicated().any() else names,
+        "sample": design["run"].map(distinct_names(design["run"])),
         "condition": NO_CONDITION,
         "fraction": "",
         "batch": "",
@@ -142,14 +139,7 @@ def match_design(
 
     Runs without data stay, with a warning.
     """
-    keys = design["run"].map(run_key)
-    by_key = keys.map(_runs_by_key(runs, set(keys), source, journal))
-    matched = design["run"].where(design["run"].isin(runs), by_key)
-    if (twice := matched.duplicated(keep=False) & matched.notna()).any():
-        raise IncompatibleInputError(
-            f"{source}: the rows {listed(design['run'][twice])} name the same run, as folders and "
-            "extensions are ignored. Give each run a name of its own, in the data too."
-        )
+    matched = design["run"].map(_runs_by_row(design["run"].tolist(), runs, source, journal))
     if unknown := sorted(set(runs) - set(matched)):
         raise IncompatibleInputError(
             f"{source}: the design has no row for the run {listed(unknown)}; it lists "
@@ -178,20 +168,19 @@ def match_design(
     return design.sort_values(["sample", "fraction", "run"], ignore_index=True)
 
 
-def _runs_by_key(
-    runs: Sequence[str], keys: set[str], source: str, journal: Journal
+def _runs_by_row(
+    rows: list[str], runs: Sequence[str], source: str, journal: Journal
 ) -> dict[str, str]:
-    """The run of each of the design's `keys`. One that fits two runs loosely gets neither."""
-    found = {run_key(run): run for run in runs if run_key(run) in keys}
-    loose = {run: find_run([run], keys) for run in runs if run_key(run) not in keys}
-    claims = Counter(loose.values())
-    taken = {
-        key: run for run, key in loose.items() if key and key not in found and claims[key] == 1
-    }
-    if taken:
-        pairs = (f"{key} for {run}" for key, run in sorted(taken.items()))
-        journal.info(f"{source}: took the row {listed(pairs, 3)}.")
-    return found | taken
+    found = match_rows(rows, runs)
+    for run in sorted(set(runs) - set(found.values())):
+        if len(alike := [row for row in rows if run_key(row) == run_key(run)]) > 1:
+            raise IncompatibleInputError(
+                f"{source}: the rows {listed(alike)} name the same run, '{run}', as the data do "
+                "not tell their folders apart. Give each run a name of its own, in the data too."
+            )
+    if loose := sorted(pair for pair in found.items() if len(set(map(run_key, pair))) > 1):
+        journal.info(f"{source}: took the row {listed((' for '.join(p) for p in loose), 3)}.")
+    return found
 
 
 def samples_of(design: pd.DataFrame) -> pd.DataFrame:

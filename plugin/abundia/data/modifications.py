@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from abundia.data.openms import load_pyopenms
+from abundia.data.vocabularies import psi_mod_shifts
 
 # Search engines round masses to three or four decimals.
 _TOLERANCE = 0.002
@@ -60,13 +61,13 @@ def snap_mass(mass: float) -> float:
 
 @cache
 def mass_of(name: str) -> float:
-    """The mass shift of `Oxidation` or `UNIMOD:35`. Raises ValueError for an unknown name."""
-    if known := _BY_NAME.get(name.lower()):
+    """The mass shift of `Oxidation`, `UNIMOD:35` or `MOD:00719`. Raises ValueError if unknown."""
+    key = name.lower()
+    if known := _BY_NAME.get(key):
         return known.mass
-    if name.lower().startswith("unimod:"):
-        name = "UniMod:" + name[7:]
-    if (mass := _masses_by_name().get(name)) is None:
-        raise ValueError(f"the modification '{name}' is not in Unimod")
+    mass = None if key.startswith("mod:") else _masses_by_name().get(key)
+    if mass is None and (mass := psi_mod_shifts().get(key)) is None:
+        raise ValueError(f"the modification '{name}' is not in Unimod or PSI-MOD")
     return mass
 
 
@@ -82,7 +83,7 @@ def unimod_of(mass: float, site: str) -> Unimod | None:
 
 @cache
 def _masses_by_name() -> dict[str, float]:
-    return {key: m.mass for m, _ in _records() for key in (m.name, f"UniMod:{m.record}")}
+    return {key: m.mass for m, _ in _records() for key in (m.name.lower(), f"unimod:{m.record}")}
 
 
 @cache

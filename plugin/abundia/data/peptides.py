@@ -66,7 +66,7 @@ def parse_proforma(sequence: str) -> Peptidoform:
 def _shift(tags: str) -> float:
     total = 0.0
     for tag in tags[1:-1].split("]["):
-        total += float(tag) if tag[0] in "+-" else mass_of(tag.removeprefix("U:"))
+        total += float(tag) if tag[0] in "+-" else mass_of(re.sub("^[UM]:", "", tag))
     return total
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from abundia.data.annotations import Annotation
 from abundia.data.arrays import Floats
 from abundia.data.enzymes import Enzyme
 from abundia.data.modifications import C_TERM, N_TERM, mass_of
@@ -48,13 +49,13 @@ class SearchSettings:
 
 @dataclass(frozen=True)
 class SearchResult:
-    """One file's top hits.
+    """One file's top hits, and the further peptides of chimeric spectra.
 
     `psms` is a conformed PSM table. `scores` holds the hits' scores under the file's own
     names for them; `main_score` is the one that the file ranks by, with True if higher is better.
     `locations` gives, by run, the spectra file that the results name. `decoy_accessions` are the
     proteins that the file itself flags. `fixed_unknown` says that the sequences may lack fixed
-    modifications, and that nothing in the file tells.
+    modifications, and that nothing in the file tells. `annotations` are by accession.
     """
 
     source: str
@@ -65,3 +66,4 @@ class SearchResult:
     locations: dict[str, str] = field(default_factory=dict)
     decoy_accessions: frozenset[str] = frozenset()
     fixed_unknown: bool = False
+    annotations: dict[str, Annotation] = field(default_factory=dict)

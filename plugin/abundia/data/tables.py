@@ -61,6 +61,7 @@ PSMS = Schema(
         Column("mz", "number", minimum=0),
         Column("score", "number"),
         Column("decoy", "flag"),
+        Column("ion_mobility", "number"),
     ),
 )
 IONS = Schema(
@@ -77,6 +78,8 @@ IONS = Schema(
         Column("rt_sigma", "number", minimum=0),
         Column("mz", "number", minimum=0),
         Column("status", "category"),
+        Column("gene", "category"),
+        Column("description", "category"),
     ),
 )
 GROUPS = Schema(
@@ -124,11 +127,14 @@ def conform(table: pd.DataFrame, schema: Schema, source: str) -> pd.DataFrame:
 
 
 def conform_psms(table: pd.DataFrame, source: str) -> pd.DataFrame:
-    """A PSM table with every known column, and no other."""
+    """A PSM table with every known column, and no other; `ion_mobility` only if it has values."""
     table = _conform_identity(conform(table, PSMS, source), source)
     blank = {"text": "", "number": np.nan, "integer": np.int32(0), "flag": False}
     absent = {c.name: blank[c.kind] for c in PSMS.columns if c.name not in table}
-    return table.assign(**absent)[[column.name for column in PSMS.columns]]
+    table = table.assign(**absent)[[column.name for column in PSMS.columns]]
+    # Tools write 0 for none, or put the negative voltage of FAIMS there.
+    mobility = table.pop("ion_mobility")
+    return table.assign(ion_mobility=mobility.where(mobility > 0)) if mobility.max() > 0 else table
 
 
 def conform_ions(table: pd.DataFrame, source: str) -> pd.DataFrame:

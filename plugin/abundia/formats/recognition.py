@@ -37,7 +37,7 @@ def read_ions(path: PathLike, journal: Journal) -> pd.DataFrame:
 
 def read_design(path: PathLike, journal: Journal) -> pd.DataFrame:
     """A conformed design."""
-    layout = find_layout(path, DESIGNS.headers, bare_name)
+    layout = find_layout(path, DESIGNS.headers | {"fraction"}, bare_name)
     kind = DESIGNS.by_headers(layout.names) or OWN_DESIGN
     return conform_design(kind.load_reader()(path, layout, journal), str(path))
 

@@ -1,7 +1,8 @@
 """From search results to one PSM table with proteins, decoy labels and probabilities."""
 
+import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,18 +13,24 @@ from abundia.confidence.decoys import Decoys, label_decoys
 from abundia.confidence.mapping import map_peptides
 from abundia.confidence.probabilities import assign_probabilities
 from abundia.confidence.repeats import repeated_matches
+from abundia.confidence.scores import split_by_engine
+from abundia.data.annotations import Annotation, merged
 from abundia.data.database import Database
 from abundia.data.enzymes import Enzyme
 from abundia.data.fixed_modifications import add_fixed, parse_fixed
 from abundia.data.journal import Journal, listed
 from abundia.data.labels import check_label_free, labelled_error
 from abundia.data.peptides import strip_modifications
+from abundia.data.runs import run_name
 from abundia.data.search import SearchResult, SearchSettings
 from abundia.data.tables import coded, conform_psms, join_tables, recoded
 from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError
 from abundia.formats.recognition import read_search_result
 from abundia.options.confidence import ConfidenceOptions
 from abundia.pipeline.inputs import Sources, as_list, name_of
+from abundia.pipeline.run_identity import settle_runs
+
+_RANK_FILE = re.compile(r"_rank\d+\.pep", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,7 @@ class Identifications:
     files: dict[str, str]
     locations: dict[str, str]
     repeated: bool = False
+    annotations: dict[str, Annotation] = field(default_factory=dict)
 
     @property
     def enzyme(self) -> Enzyme | None:
@@ -61,18 +69,23 @@ def read_identifications(
     results = _with_proteins(results, database, options, strict, journal)
     known = database.accessions if database else []
     results, decoys = label_decoys(results, options.decoy_mark, known, journal)
+    results = [part for r in settle_runs(results, journal) for part in split_by_engine(r)]
     results = mark_competing(results, journal)
     results = assign_probabilities(results, options.accept_filtered, strict, journal)
     psms = join_tables([r.psms.assign(search=at) for at, r in enumerate(results) if len(r.psms)])
     files: dict[str, str] = {}
     locations: dict[str, str] = {}
     for result in results:
-        files |= dict.fromkeys(coded(result.psms["run"])[1] or result.locations, result.source)
+        runs = coded(result.psms["run"])[1] or list(result.locations) or [run_name(result.source)]
+        files |= dict.fromkeys(runs, result.source)
         locations |= result.locations
     searches = tuple(result.settings for result in results)
     locations = {run: locations.get(run, "") for run in files}
     repeated = bool(_repeated_runs(results, journal))
-    return Identifications(in_fixed_order(psms), decoys, searches, files, locations, repeated)
+    annotations = merged(result.annotations for result in results)
+    return Identifications(
+        in_fixed_order(psms), decoys, searches, files, locations, repeated, annotations
+    )
 
 
 def check_quantifiable(found: Identifications, force: bool, journal: Journal) -> None:
@@ -176,9 +189,10 @@ def _repeated_runs(results: list[SearchResult], journal: Journal) -> tuple[str, 
         for run in coded(result.psms["run"][~result.psms["decoy"]])[1]:
             sources[run].append(result.source)
     repeated = tuple(sorted(run for run, files in sources.items() if len(files) > 1))
-    if repeated:
+    # MSFragger writes the hits of each rank to a file of their own.
+    if runs := [run for run in repeated if not all(map(_RANK_FILE.search, sources[run]))]:
         journal.warn(
-            f"The run {listed(repeated, 3)} is in several files ({listed(sources[repeated[0]], 3)}"
+            f"The run {listed(runs, 3)} is in several files ({listed(sources[runs[0]], 3)}"
             "), taken as searches of the same spectra. If they are not, name the runs apart."
         )
     return repeated

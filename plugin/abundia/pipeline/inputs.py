@@ -104,7 +104,7 @@ def load_groups(source: Source, journal: Journal) -> pd.DataFrame:
 def load_database(path: PathLike | None, journal: Journal) -> Database | None:
     if path is None:
         return None
-    database = read_fasta(path)
+    database = read_fasta(path, journal)
     journal.info(f"Read {len(database.accessions):,} sequences from {path}.")
     return database
 

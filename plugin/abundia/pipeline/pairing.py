@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from abundia.confidence.repeats import repeated_matches
+from abundia.confidence.repeats import shared_spectra
 from abundia.data.journal import Journal, listed
-from abundia.data.runs import find_run, run_key, run_name
+from abundia.data.runs import distinct_names, find_runs, run_key, run_name
 from abundia.data.tables import coded, recoded
 from abundia.errors import IncompatibleInputError
 from abundia.formats.files.streams import PathLike
@@ -21,38 +21,61 @@ def pair_spectra(
     """The identifications with each run named after its spectra file, and those files by run."""
     if not spectra:
         return found, {}
-    files: dict[str, Path] = {}
-    for path in sorted(map(Path, spectra)):
-        if (other := files.setdefault(run_key(str(path)), path)) != path:
-            raise IncompatibleInputError(
-                f"{other} and {path} are both the run '{run_name(str(path))}'. "
-                "Give each run once, or rename one of the files."
-            )
-    keys = {run: find_run((run, source), files) for run, source in found.files.items()}
-    paired = {run: None if key is None else files[key] for run, key in keys.items()}
-    if len(paired) == len(files) == 1:
-        paired = dict.fromkeys(paired, next(iter(files.values())))
-    for run, partner in paired.items():
-        if partner is None:
-            raise IncompatibleInputError(
-                f"{found.files[run]}: none of the spectra files ({listed(files.values(), 3)}) is "
-                f"its run '{run}'. Add that run's file, or name the file after the run."
-            )
-    names = {run: run_name(str(path)) for run, path in paired.items()}
+    files = {str(path.absolute()): path for path in sorted(map(Path, spectra))}
+    called = _called(files)
+    paired = _partners(found, files)
+    names = {run: called[location] for run, location in paired.items()}
     repeated = _searched_twice(found, names, journal) or found.repeated
-    pairs = (f"{Path(found.files[run]).name} with {path}" for run, path in sorted(paired.items()))
-    journal.info(f"Paired {listed(pairs, 12)}.")
-    if unused := sorted(set(files.values()) - set(paired.values())):
+    pairs = (f"{run} with {files[location]}" for run, location in sorted(paired.items()))
+    journal.info(f"Paired the run {listed(pairs, 12)}.")
+    if unused := [files[location] for location in sorted(files.keys() - set(paired.values()))]:
         journal.warn(f"{listed(unused)}: no search results belong to it, so it has no ions.")
     psms = found.psms
     if any(run != name for run, name in names.items()):
         psms = in_fixed_order(
             psms.assign(run=recoded(psms["run"], lambda rs: map(names.__getitem__, rs)))
         )
-    by_run = {run_name(str(path)): path for path in files.values()}
+    by_run = {called[location]: path for location, path in files.items()}
     sources = dict.fromkeys(by_run, "") | {names[run]: file for run, file in found.files.items()}
     locations = {run: str(path.absolute()) for run, path in by_run.items()}
     return replace(found, psms=psms, files=sources, locations=locations, repeated=repeated), by_run
+
+
+def _called(files: dict[str, Path]) -> dict[str, str]:
+    """The run's name for each spectra file."""
+    names, seen = distinct_names(files), dict[str, Path]()
+    for location, path in files.items():
+        if (other := seen.setdefault(names[location].casefold(), path)) != path:
+            raise IncompatibleInputError(
+                f"{other} and {path} are both the run '{names[location]}'. "
+                "Give each run once, or rename one of the files."
+            )
+    return names
+
+
+def _partners(found: Identifications, files: dict[str, Path]) -> dict[str, str]:
+    if len(found.files) == len(files) == 1:
+        return dict(zip(found.files, files, strict=True))
+    names = {
+        run: (run, found.locations.get(run, ""), str(Path(source).absolute()))
+        for run, source in found.files.items()
+    }
+    paired = find_runs(names, files)
+    for run in sorted(found.files.keys() - paired.keys()):
+        if (
+            len(alike := [path for path in files.values() if run_key(str(path)) == run_key(run)])
+            > 1
+        ):
+            raise IncompatibleInputError(
+                f"{found.files[run]}: {alike[0]} and {alike[1]} are both the run "
+                f"'{run_name(run)}', and no folder says which was searched. Put each result file "
+                "beside its spectra."
+            )
+        raise IncompatibleInputError(
+            f"{found.files[run]}: none of the spectra files ({listed(files.values(), 3)}) is "
+            f"its run '{run}'. Add that run's file, or name the file after the run."
+        )
+    return paired
 
 
 def _searched_twice(found: Identifications, names: dict[str, str], journal: Journal) -> bool:
@@ -62,11 +85,10 @@ def _searched_twice(found: Identifications, names: dict[str, str], journal: Jour
     for run in coded(runs[target])[1]:
         if (other := first.setdefault(names[run], run)) == run:
             continue
-        both = found.psms[target & runs.isin([other, run])]
-        again = repeated_matches(both.assign(run=""), (both["run"] == run).to_numpy(int))
-        ions = both.assign(again=again).groupby(["sequence", "charge"])
-        agreeing = ions["again"].any()[ions["run"].nunique() > 1]
-        if len(agreeing) >= _IONS_TO_JUDGE and agreeing.mean() < 0.5:
+        agreeing, _ = shared_spectra(*(found.psms[target & (runs == one)] for one in (other, run)))
+        # Runs that were told apart by their folders are not merged again for want of evidence.
+        judged = len(agreeing) >= _IONS_TO_JUDGE or ("/" in run and run_key(run) == run_key(other))
+        if judged and agreeing.sum() < max(len(agreeing) / 2, 1):
             raise IncompatibleInputError(
                 f"{found.files[run]}: the runs '{other}' and '{run}' both pair with the spectra "
                 f"'{names[run]}', but their PSMs are from different spectra. Add the missing "

@@ -6,6 +6,7 @@ from pyteomics import mztab
 
 import abundia
 from abundia.formats.exports.mztab.cells import location
+from abundia.formats.exports.mztab.spectra_files import format_terms
 from support.mztab_rules import check_mztab
 from support.resources import example
 from support.tables import peptide, psm_table
@@ -41,6 +42,8 @@ def test_files_meet_the_rules_and_load_in_openms(written, name, sections, tmp_pa
     assert list(tables) == sections.split()
     loaded = pyopenms.MzTabFile().load(str(written[name][1]))
     assert "Error" not in "".join(capfd.readouterr())
+    if "search_engine_score[2]" in tables.get("PSM", [{}])[0]:
+        return  # OpenMS reads a second PSM score, but cannot write one
     pyopenms.MzTabFile().store(str(tmp_path / "copy.mzTab"), loaded)
     lines = (tmp_path / "copy.mzTab").read_text().splitlines()
     copied = [line.split("\t")[1] for line in lines if line.startswith("PRT")]
@@ -159,3 +162,30 @@ def test_standards_make_the_proteins_unit_absolute(tmp_path):
     metadata = check_mztab(tmp_path / "r.mzTab")[0]
     assert "PRIDE:0000394, Absolute" in metadata["protein-quantification_unit"]
     assert "Relative" in metadata["peptide-quantification_unit"]
+
+
+def test_psms_have_q_values_under_the_term_that_pride_knows(written, tmp_path):
+    metadata, tables = check_mztab(written["infer"][1])
+    assert metadata["psm_search_engine_score[2]"] == "[MS, MS:1002354, PSM-level q-value, ]"
+    psms = written["infer"][0].psms
+    highest = max(float(row["search_engine_score[2]"]) for row in tables["PSM"])
+    assert psms["q_value"].sub(highest).abs().min() < 1e-9 < highest
+    abundia.write_mztab(abundia.infer(psm_table(("AAAK", "P", 1))), tmp_path / "r.mzTab")
+    assert "psm_search_engine_score[2]" not in check_mztab(tmp_path / "r.mzTab")[0]
+
+
+def test_runs_state_their_formats(written):
+    metadata, _ = check_mztab(written["run"][1])
+    assert metadata["ms_run[4]-format"] == "[MS, MS:1000584, mzML format, ]"
+    thermo = "controllerType=0 controllerNumber=1 scan=7"
+    assert format_terms("a.RAW", thermo, ("", "")) == ("MS:1000563", "MS:1000768")
+    assert format_terms("a.mgf.gz", "index=3", ("", "")) == ("MS:1001062", "MS:1000774")
+    assert format_terms("a", thermo, ("", "")) is None
+
+
+def test_free_text_is_no_formula_and_opens_no_quote(tmp_path):
+    (tmp_path / "db.fasta").write_text('>A =1+1\nAAAK\n>B "open\nGGGK\n')
+    psms = psm_table(("AAAK", "A", 1), ("GGGK", "B", 1))
+    abundia.write_mztab(abundia.infer(psms, fasta=tmp_path / "db.fasta"), tmp_path / "r.mzTab")
+    rows = check_mztab(tmp_path / "r.mzTab")[1]["PRT"]
+    assert {row["description"] for row in rows} == {"'=1+1", "'\"open"}

@@ -113,7 +113,8 @@ def test_which_features_count(tmp_path, caplog):
     ("names", "runs"),
     [
         (("C:\\data\\b.mzML", "file:///data/a.mzML"), {"b": 1, "a": 2}),
-        (("x/run.mzML", "y/run.mzML"), {"run_1": 1, "run_2": 2}),
+        (("x/run.mzML", "y/run.mzML"), {"x/run": 1, "y/run": 2}),
+        (("run.mzML", "run.mzML"), {"run_1": 1, "run_2": 2}),
         (("", "UNKNOWN"), {"linked_1": 1, "linked_2": 2}),
     ],
 )

@@ -6,7 +6,7 @@ import pandas as pd
 
 from abundia.data.journal import Journal, listed
 from abundia.data.labels import labelled_error
-from abundia.data.runs import run_name
+from abundia.data.runs import distinct_names, run_name
 from abundia.errors import InputCorruptError
 from abundia.formats.files.layouts import Layout, bare_name, read_rows
 from abundia.formats.files.streams import PathLike
@@ -20,15 +20,16 @@ def read_openms(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFram
     files, samples = _openms_tables(path, layout, journal)
     if len(labels := sorted(set(files.get("label", ())) - {""})) > 1:
         raise labelled_error(str(path), f"Label is {listed(labels, 3)}")
+    runs = files["spectrafilepath"].map(distinct_names(files["spectrafilepath"]))
     if "sample" not in files:
-        files["sample"] = files.get("fractiongroup", files["spectrafilepath"].map(run_name))
+        files["sample"] = files.get("fractiongroup", runs)
     if samples is not None:
         files = _with_samples(files, samples.drop_duplicates(), path)
     named = [name for name in files if "condition" in name]
     condition = files[named[0] if named else "sample"]
     others = files.drop(columns=[*_OWN_COLUMNS, *named[:1]], errors="ignore")
     return others.rename(columns={"msstatsbioreplicate": "bioreplicate"}).assign(
-        run=files["spectrafilepath"].map(run_name), condition=condition
+        run=runs, condition=condition
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from abundia.data.journal import Journal
+from abundia.data.runs import distinct_names
 from abundia.data.tables import Column, Schema, conform, recoded
 from abundia.formats.files.delimited import read_delimited
 from abundia.formats.files.layouts import Layout
@@ -58,6 +59,11 @@ def read_fields(
 def each(cells: pd.Series, rewrite: Callable[[str], str]) -> pd.Series:
     """A column with each distinct text rewritten once."""
     return recoded(cells.astype("category"), lambda distinct: map(rewrite, distinct))
+
+
+def run_names(locations: pd.Series) -> pd.Series:
+    """The run of each spectra file, with its folders where two have one name."""
+    return recoded(locations.astype("category"), lambda ls: map(distinct_names(ls).__getitem__, ls))
 
 
 def joined(first: pd.Series, separator: str, second: pd.Series) -> pd.Series:

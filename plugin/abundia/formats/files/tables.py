@@ -58,8 +58,8 @@ def write_table(table: pd.DataFrame, path: Path, delimiter: str = "\t") -> None:
         elif not pd.api.types.is_numeric_dtype(dtype):
             if not isinstance(dtype, pd.CategoricalDtype) or cells.hasnans:
                 cells = cells.astype("str").fillna("").astype("category")
-            table.isetitem(at, recoded(cells, lambda texts: map(_guarded, texts)))
-    header = [_guarded(str(name)) for name in table.columns]
+            table.isetitem(at, recoded(cells, lambda texts: map(guarded, texts)))
+    header = [guarded(str(name)) for name in table.columns]
     with open_output(path) as file:
         table.to_csv(file, sep=delimiter, index=False, header=header, lineterminator="\n")
 
@@ -70,7 +70,8 @@ def _as_residues(text: str) -> str:
     return text.upper() if text.isalpha() and text.islower() else text
 
 
-def _guarded(text: str) -> str:
+def guarded(text: str) -> str:
+    """The text with a leading apostrophe if a spreadsheet would take it for a formula."""
     text = text.replace("\r", "\n")  # the csv module leaves a lone carriage return unquoted
     if not _FORMULA.match(text):
         return text

@@ -4,9 +4,8 @@ import pandas as pd
 
 from abundia.data.journal import Journal
 from abundia.data.labels import labelled_error
-from abundia.data.runs import run_name
 from abundia.errors import IncompatibleInputError
-from abundia.formats.files.fields import each, joined, names, numbers, read_fields
+from abundia.formats.files.fields import each, joined, names, numbers, read_fields, run_names
 from abundia.formats.files.layouts import Layout
 from abundia.formats.files.streams import PathLike
 from abundia.formats.ions.summing import one_row_per_ion
@@ -54,8 +53,8 @@ def read_msstats(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFra
 def runs_of(table: pd.DataFrame) -> pd.Series:
     """OpenMS numbers its runs, alike for the fractions of a sample, and names the file beside."""
     if len(table) and not table["file"].isin(["", "NA"]).any():
-        return each(table["file"], run_name)
-    run = each(table["run"], run_name)
+        return run_names(table["file"])
+    run = run_names(table["run"])
     if (table["fraction"].groupby(run).nunique() > 1).any():
         return joined(run, "_", table["fraction"])
     return run

@@ -13,7 +13,7 @@ import pandas as pd
 from abundia.data.accessions import has_decoy_mark
 from abundia.data.journal import Journal, listed
 from abundia.data.labels import labelled_error
-from abundia.data.runs import run_name
+from abundia.data.runs import distinct_names, run_name
 from abundia.data.tables import protein_list
 from abundia.errors import IncompatibleInputError, InputCorruptError
 from abundia.formats.files.streams import PathLike
@@ -48,7 +48,8 @@ def read_featurexml(path: PathLike, journal: Journal) -> pd.DataFrame:
 def read_consensusxml(path: PathLike, journal: Journal) -> pd.DataFrame:
     """An ion table that is yet to be conformed, with a run for each map."""
     reading = _read(path, {"map": _read_map, "consensusElement": _read_consensus})
-    stated = {key: run_name(name) for key, name in reading.maps.items()}
+    names = distinct_names(reading.maps.values())
+    stated = {key: names[name] for key, name in reading.maps.items()}
     counts = Counter(stated.values())
     if len(reading.labels) > 1 and len(counts) < len(stated):
         evidence = f"{listed(sorted(reading.labels), 3)} in one run"

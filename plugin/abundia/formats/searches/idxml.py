@@ -13,8 +13,11 @@ from abundia.data.search import SearchResult, SearchSettings, parse_modification
 from abundia.errors import IncompatibleInputError
 from abundia.formats.files.streams import PathLike
 from abundia.formats.files.xml import Element, handle_elements, local_name
-from abundia.formats.searches.hits import Hits, first_word
+from abundia.formats.searches.chimeras import is_likely
+from abundia.formats.searches.hits import Hits, number
 from abundia.formats.sequences.openms_notation import openms_to_proforma
+
+_MOBILITIES = ("inverse reduced ion mobility", "MS:1002815", "IM", "ion_mobility")
 
 
 @dataclass
@@ -27,31 +30,23 @@ class _Reading:
     accessions: dict[str, str] = field(default_factory=dict)
     decoys: set[str] = field(default_factory=set)
     files: list[str] = field(default_factory=list)
-    locations: dict[str, str] = field(default_factory=dict)
     main_score: tuple[str, bool] | None = None
     searches: int = 0
 
 
 def read_idxml(path: PathLike) -> SearchResult:
-    """Each identification's best-scoring hit, the first on a tie."""
+    """Each identification's best-scoring hit, the first on a tie, and its chimeric hits."""
     reading = _Reading(path)
     handlers = {
         "SearchParameters": _read_parameters,
         "ProteinHit": _read_protein,
         "ProteinIdentification": _read_files,
-        "PeptideIdentification": _read_top_hit,
+        "PeptideIdentification": _read_hits,
         "IdentificationRun": _close_search,
     }
     handle_elements(path, reading, handlers)
-    return SearchResult(
-        str(path),
-        reading.hits.psms(str(path)),
-        reading.hits.scores(),
-        reading.main_score,
-        reading.settings,
-        reading.locations or {run_name(str(path)): ""},
-        frozenset(reading.decoys),
-    )
+    result = reading.hits.result(str(path), reading.settings, reading.main_score)
+    return replace(result, decoy_accessions=frozenset(reading.decoys))
 
 
 def user_params(element: Element) -> dict[str, str]:
@@ -93,15 +88,16 @@ def _read_parameters(reading: _Reading, element: Element) -> None:
 
 
 def _read_protein(reading: _Reading, element: Element) -> None:
-    accession = first_word(element.attrib["accession"])
+    params = user_params(element)
+    accession = reading.hits.describe(element.attrib["accession"], params.get("Description"))
     reading.accessions[element.attrib["id"]] = accession
-    if user_params(element).get("target_decoy") == "decoy":
+    if params.get("target_decoy") == "decoy":
         reading.decoys.add(accession)
 
 
 def _read_files(reading: _Reading, element: Element) -> None:
     reading.files = spectra_files(element)
-    reading.locations |= {run_name(name): name for name in reading.files}
+    reading.hits.locations.update(reading.files)
 
 
 def _close_search(reading: _Reading, element: Element) -> None:
@@ -123,30 +119,35 @@ def _run(reading: _Reading, params: dict[str, str]) -> str:
                 "PSM is from which. Give the files from before merging, or merge them without "
                 "-merge_proteins_add_PSMs."
             )
-        return run_name(reading.files[int(index)])
+        return reading.files[int(index)]
     if reading.files:
-        return run_name(reading.files[0])
+        return reading.files[0]
     if "file_origin" in params:
-        return run_name(params["file_origin"])
+        return params["file_origin"]
     stem = run_name(str(reading.path))
     return f"{stem}_{reading.searches + 1}" if reading.searches else stem
 
 
-def _read_top_hit(reading: _Reading, element: Element) -> None:
-    if (hit := best_hit(element)) is None:
-        return
-    name = element.get("score_type") or "score"
-    reading.main_score = reading.main_score or (name, _higher_is_better(element))
-    params, hit_params = user_params(element), user_params(hit)
-    reading.hits.add(
-        run=_run(reading, params),
-        spectrum=element.get("spectrum_reference") or params.get("spectrum_reference", ""),
-        sequence=openms_to_proforma(hit.attrib["sequence"]),
-        charge=abs(int(hit.get("charge", 0))),
-        proteins=[reading.accessions[key] for key in hit.get("protein_refs", "").split()],
-        scores={**hit_params, name: hit.attrib["score"]},
-        main_score=name,
-        retention_time=float(element.get("RT") or nan),
-        mz=float(element.get("MZ") or nan),
-        decoy=hit_params.get("target_decoy") == "decoy",
-    )
+def _read_hits(reading: _Reading, element: Element) -> None:
+    hits, higher = element.iterchildren("{*}PeptideHit"), _higher_is_better(element)
+    name, params = element.get("score_type") or "score", user_params(element)
+    for at, hit in enumerate(sorted(hits, key=lambda h: float(h.attrib["score"]), reverse=higher)):
+        scores = {**user_params(hit), name: hit.attrib["score"]}
+        if at and not is_likely(scores):
+            break
+        reading.main_score = reading.main_score or (name, higher)
+        mobility = next(filter(None, map((scores | params).get, _MOBILITIES)), None)
+        reading.hits.add(
+            run=_run(reading, params),
+            spectrum=element.get("spectrum_reference") or params.get("spectrum_reference", ""),
+            sequence=openms_to_proforma(hit.attrib["sequence"]),
+            charge=abs(int(hit.get("charge", 0))),
+            proteins=[reading.accessions[key] for key in hit.get("protein_refs", "").split()],
+            scores=scores,
+            main_score=name,
+            retention_time=float(element.get("RT") or nan),
+            mz=float(element.get("MZ") or nan),
+            ion_mobility=number(mobility),
+            decoy=scores.get("target_decoy") == "decoy",
+            lower=at > 0,
+        )

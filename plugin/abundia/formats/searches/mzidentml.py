@@ -17,13 +17,14 @@ from abundia.data.search import SearchedModification, SearchResult, SearchSettin
 from abundia.data.spectrum_ids import scan_number
 from abundia.formats.files.streams import PathLike
 from abundia.formats.files.xml import Element, handle_elements
-from abundia.formats.searches.hits import Hits, first_word
+from abundia.formats.searches.chimeras import is_likely
+from abundia.formats.searches.hits import Hits, number
 from abundia.formats.sequences.notation import rounded_shift
 
 _TIMES = ("MS:1000016", "MS:1000894", "MS:1001114")
 _SCAN_NUMBERS, _TITLE, _DESCRIPTION = "MS:1001115", "MS:1000796", "MS:1001088"
 _TERMINI = {"MS:1001189": N_TERM, "MS:1002057": N_TERM, "MS:1001190": C_TERM, "MS:1002058": C_TERM}
-# Titles are often run.first.last.charge. SCIEX's start with "Locus:", and hold no scan number.
+_MOBILITY = "MS:1002815"
 
 
 @dataclass
@@ -41,7 +42,10 @@ class _Reading:
 
 
 def read_mzidentml(path: PathLike) -> SearchResult:
-    """Each spectrum's best-ranked item, the first on a tie, whatever its passThreshold."""
+    """Each spectrum's best-ranked item, the first on a tie, and its chimeric ones.
+
+    `passThreshold` has no say.
+    """
     reading = _Reading(path)
     handlers = {
         "AnalysisSoftware": _read_software,
@@ -51,14 +55,10 @@ def read_mzidentml(path: PathLike) -> SearchResult:
         "SpectrumIdentificationProtocol": _read_protocol,
         "SearchDatabase": _read_database,
         "SpectraData": _read_file,
-        "SpectrumIdentificationResult": _read_top_hit,
+        "SpectrumIdentificationResult": _read_hits,
     }
     handle_elements(path, reading, handlers, skipped=["ProteinAmbiguityGroup"])
-    locations = {run_name(name): name for name in reading.files.values() if run_name(name)}
-    hits = reading.hits
-    return SearchResult(
-        str(path), hits.psms(str(path)), hits.scores(), None, reading.settings, locations
-    )
+    return reading.hits.result(str(path), reading.settings)
 
 
 def _params(element: Element) -> list[Element]:
@@ -81,8 +81,9 @@ def _read_software(reading: _Reading, element: Element) -> None:
 def _read_protein(reading: _Reading, element: Element) -> None:
     # MS-GF+ leaves the accession empty if the FASTA header starts with a space.
     described = (p.get("value", "") for p in _params(element) if p.get("accession") == _DESCRIPTION)
-    header = element.attrib["accession"].strip() or next(described, "")
-    reading.accessions[element.attrib["id"]] = first_word(header)
+    description = next(described, "")
+    header = element.attrib["accession"].strip() or description
+    reading.accessions[element.attrib["id"]] = reading.hits.describe(header, description)
 
 
 def _read_peptide(reading: _Reading, element: Element) -> None:
@@ -105,7 +106,7 @@ def _shift(modification: Element) -> float:
     if stated := modification.get("monoisotopicMassDelta"):
         return rounded_shift(stated)
     for param in _params(modification):
-        if param.get("accession", "").upper().startswith("UNIMOD:"):
+        if param.get("accession", "").upper().startswith(("UNIMOD:", "MOD:")):
             return mass_of(param.get("accession"))
     if stated := modification.get("avgMassDelta"):
         return float(stated)
@@ -145,13 +146,23 @@ def _read_database(reading: _Reading, element: Element) -> None:
 
 def _read_file(reading: _Reading, element: Element) -> None:
     location = element.get("location") or element.get("name", "")
-    reading.files[element.attrib["id"]] = "" if location == "UNKNOWN" else location
+    if location != "UNKNOWN" and run_name(location):
+        reading.files[element.attrib["id"]] = location
+        reading.hits.locations.add(location)
 
 
-def _read_top_hit(reading: _Reading, result: Element) -> None:
+def _read_hits(reading: _Reading, result: Element) -> None:
     items = result.iterchildren("{*}SpectrumIdentificationItem")
-    if (item := min(items, key=lambda i: int(i.get("rank", 1)), default=None)) is None:
-        return
+    for at, item in enumerate(sorted(items, key=lambda item: int(item.get("rank", 1)))):
+        scores = {p.get("name") or p.get("accession", ""): p.get("value") for p in _params(item)}
+        if at and not is_likely(scores):
+            break
+        _add_hit(reading, result, item, scores, at > 0)
+
+
+def _add_hit(
+    reading: _Reading, result: Element, item: Element, scores: dict[str, str | None], lower: bool
+) -> None:
     references = item.iterchildren("{*}PeptideEvidenceRef")
     evidence = [reading.evidence[entry.attrib["peptideEvidence_ref"]] for entry in references]
     if all(flag for _, _, flag in evidence) and any(has_decoy_mark(a) for a, _, _ in evidence):
@@ -162,17 +173,19 @@ def _read_top_hit(reading: _Reading, result: Element) -> None:
     terms = {param.get("accession"): param for param in own + _params(result)}
     location = reading.files.get(result.get("spectraData_ref"), "")
     reading.hits.add(
-        run=run_name(location) or run_name(str(reading.path)),
+        run=location or run_name(str(reading.path)),
         spectrum=result.get("spectrumID", ""),
         scan=_scan(result.get("spectrumID", ""), terms),
         sequence=reading.sequences[reference] if reference else evidence[0][1],
         charge=abs(int(item.get("chargeState") or 0)),
         # A decoy protein adds nothing to a target's match, and may have no mark to tell it by.
         proteins=(accession for accession, _, flag in evidence if flag == decoy),
-        scores={param.get("name", ""): param.get("value") for param in own},
+        scores=scores,
         retention_time=_seconds(terms),
         mz=float(item.get("experimentalMassToCharge") or nan),
+        ion_mobility=number(terms[_MOBILITY].get("value")) if _MOBILITY in terms else nan,
         decoy=decoy,
+        lower=lower,
     )
 
 

@@ -3,7 +3,9 @@
 Streamed with lxml: pyteomics drops queries that share a name, and pyopenms fails on some files.
 """
 
+import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from math import nan
 
 from abundia.data.enzymes import Enzyme, find_enzyme
@@ -13,11 +15,13 @@ from abundia.data.runs import run_name
 from abundia.data.search import SearchedModification, SearchResult, SearchSettings
 from abundia.formats.files.streams import PathLike
 from abundia.formats.files.xml import Element, local_name, malformed, stream_elements
-from abundia.formats.searches.hits import Hits, first_word
+from abundia.formats.searches.chimeras import is_likely
+from abundia.formats.searches.hits import Hits, number
 
 # pepXML gives the mass of a residue or terminal group together with its modification.
 _UNMODIFIED = RESIDUE_MASS | {N_TERM: 1.007825, C_TERM: 17.002740}
 _PROPHETS = ("{*}peptideprophet_result", "{*}interprophet_result")
+_RANK = re.compile(r"_rank\d+$")
 _FREE = (None, "", "N")  # a lower-case n means the protein's N-terminus, a capital one "no"
 
 
@@ -37,9 +41,8 @@ class _Search:
 
 
 def read_pepxml(path: PathLike) -> SearchResult:
-    """Each query's best-ranked hit, the first on a tie."""
+    """Each query's best-ranked hit, the first on a tie, and its chimeric hits."""
     hits, search, enzyme = Hits(), _Search(), None
-    locations: dict[str, str] = {}
     query: tuple[str | None, ...] = ()
     names = ("sample_enzyme", "search_summary", "spectrum_query", "msms_run_summary")
     # PeptideProphet's models are streamed only so that their memory is freed.
@@ -50,29 +53,32 @@ def read_pepxml(path: PathLike) -> SearchResult:
             elif name == "search_summary":
                 search = _search(element, enzyme)
             elif name == "spectrum_query":
-                run, previous = _run(element.getparent(), path), query
+                run, previous = _location(element.getparent()) or run_name(str(path)), query
                 query = (run, *map(element.get, ("index", "spectrum", "assumed_charge")))
                 # OpenMS repeats a query, index and all, for each of its lower hits.
-                if query != previous or query[1] is None:
-                    _add_top_hit(hits, element, run, search)
-            elif name == "msms_run_summary":
-                locations[_run(element, path)] = _location(element)
+                repeated = query == previous and query[1] is not None
+                _add_hits(hits, element, run, search, repeated)
+            elif name == "msms_run_summary" and (location := _location(element)):
+                hits.locations.add(location)
         except (KeyError, ValueError, IndexError) as error:
             raise malformed(path, element, error) from error
-    return SearchResult(
-        str(path), hits.psms(str(path)), hits.scores(), None, search.settings, locations
-    )
-
-
-def _run(summary: Element, path: PathLike) -> str:
-    return run_name(summary.get("base_name", "")) or run_name(str(path))
+    return hits.result(str(path), search.settings)
 
 
 def _location(summary: Element) -> str:
-    base, extension = summary.get("base_name", ""), summary.get("raw_data", "").lstrip(".")
-    if base and extension.isalnum() and not base.lower().endswith("." + extension.lower()):
-        return f"{base}.{extension}"
-    return base
+    """The spectra file of a run; empty if it is not named."""
+    return _spectra_file(summary.get("base_name", ""), summary.get("raw_data", ""))
+
+
+@lru_cache(maxsize=16)
+def _spectra_file(base: str, extension: str) -> str:
+    # MSFragger writes the hits of each rank to a file of their own.
+    base, extension = _RANK.sub("", base), extension.lstrip(".")
+    if not run_name(base):
+        return ""
+    named = f"{base}.{extension}"
+    repeated = base.lower().endswith("." + extension.lower())
+    return base if repeated or run_name(named) != run_name(base) else named
 
 
 def _enzyme(element: Element) -> Enzyme | None:
@@ -109,19 +115,24 @@ def _search(summary: Element, enzyme: Enzyme | None) -> _Search:
     return search
 
 
-def _add_top_hit(hits: Hits, query: Element, run: str, search: _Search) -> None:
-    hit = min(query.iter("{*}search_hit"), key=lambda h: int(h.get("hit_rank", 1)), default=None)
-    if hit is None:
-        return
-    proteins, scores = [hit.get("protein", "")], {}
-    for child in hit.iter("{*}search_score", "{*}alternative_protein", *_PROPHETS):
-        name = local_name(child)
-        if name == "search_score":
-            scores[child.attrib["name"]] = child.get("value")
-        elif name == "alternative_protein":
-            proteins.append(child.attrib["protein"])
-        else:
-            scores[name.removesuffix("_result")] = child.attrib["probability"]
+def _add_hits(hits: Hits, query: Element, run: str, search: _Search, repeated: bool) -> None:
+    ranked = sorted(query.iter("{*}search_hit"), key=lambda hit: int(hit.get("hit_rank", 1)))
+    for at, hit in enumerate(ranked):
+        lower = repeated or at > 0
+        if not lower or is_likely(_probabilities(hit)):
+            _add_hit(hits, query, hit, run, search, lower)
+
+
+def _probabilities(hit: Element) -> dict[str, str | None]:
+    found = hit.iter(*_PROPHETS)
+    return {local_name(e).removesuffix("_result"): e.attrib["probability"] for e in found}
+
+
+def _add_hit(
+    hits: Hits, query: Element, hit: Element, run: str, search: _Search, lower: bool
+) -> None:
+    proteins = [hit, *hit.iter("{*}alternative_protein")]
+    scores = {child.attrib["name"]: child.get("value") for child in hit.iter("{*}search_score")}
     charge, scan = abs(int(query.get("assumed_charge") or 0)), int(query.get("start_scan") or 0)
     mass = float(query.get("precursor_neutral_mass") or nan)
     native_id = query.get("spectrumNativeID") or query.get("native_id")
@@ -131,10 +142,12 @@ def _add_top_hit(hits: Hits, query: Element, run: str, search: _Search) -> None:
         scan=max(scan, 0),
         sequence=_sequence(hit, search),
         charge=charge,
-        proteins=map(first_word, proteins),
-        scores=scores,
+        proteins=[hits.describe(p.get("protein", ""), p.get("protein_descr")) for p in proteins],
+        scores=scores | _probabilities(hit),
         retention_time=float(query.get("retention_time_sec") or nan),
         mz=mass / charge + PROTON if charge else nan,
+        ion_mobility=number(query.get("ion_mobility")),
+        lower=lower,
     )
 
 

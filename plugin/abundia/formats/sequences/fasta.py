@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from abundia.data.database import Database
+from abundia.data.journal import Journal
 from abundia.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
 from abundia.formats.files.encodings import read_text
 from abundia.formats.files.outputs import open_output
@@ -14,10 +15,10 @@ _ENTRY_START = re.compile(r"^[ \t\ufeff]*>", re.MULTILINE)
 _FILLER = re.compile(r"[\s*\d.-]+")
 
 
-def read_fasta(path: PathLike) -> Database:
+def read_fasta(path: PathLike, journal: Journal | None = None) -> Database:
     """The entries of a FASTA file. An accession is its header's first word."""
     read_head(path)
-    before, *entries = _ENTRY_START.split(_COMMENT.sub("", read_text(path)))
+    before, *entries = _ENTRY_START.split(_COMMENT.sub("", read_text(path, journal)))
     if not entries:
         if not before.strip():
             raise InputEmptyError(f"{path}: the file is empty. Give the FASTA that was searched.")

@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from abundia.data.modifications import unimod_of
 from abundia.data.peptides import Peptidoform
+from abundia.formats.files.tables import guarded
 
 NULL = "null"
 # Everything that some reader takes for the end of a cell or of a line.
@@ -14,7 +15,13 @@ _BREAKS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]+")
 
 
 def text(value: str) -> str:
-    return _BREAKS.sub(" ", value).strip() or NULL
+    """A cell of free text. mzTab has no quoting, so an opening quote is guarded like a formula."""
+    value = one_line(value)
+    return "'" + value if value.startswith('"') else guarded(value) or NULL
+
+
+def one_line(value: str) -> str:
+    return _BREAKS.sub(" ", value).strip()
 
 
 def accession(value: str) -> str:

@@ -10,8 +10,10 @@ from abundia.data.design import default_design, samples_of
 from abundia.data.modifications import unimod_of
 from abundia.data.peptides import parse_proforma
 from abundia.data.tables import coded
+from abundia.data.vocabularies import psi_ms_names
 from abundia.formats.exports.mztab import cells
 from abundia.formats.exports.mztab.cells import parameter
+from abundia.formats.exports.mztab.spectra_files import format_terms
 from abundia.options.declaration import declared_options
 from abundia.options.execution import ExecutionOptions
 from abundia.version import __version__
@@ -75,11 +77,9 @@ def metadata(analysis: Analysis, study: Study, fixed: Fixed, sections: list[str]
     yield "software[1]", SOFTWARE
     for number, setting in enumerate(_settings(analysis), 1):
         yield f"software[1]-setting[{number}]", cells.text(setting)
-    yield from _scores(sections)
+    yield from _scores(sections, has_q_values(analysis))
     yield from _modifications(analysis, fixed)
-    for run, number in study.runs.items():
-        location = analysis.details.provenance.locations.get(run, "")
-        yield f"ms_run[{number}]-location", cells.location(location)
+    yield from _runs(analysis, study)
     if quantities:
         method = ("LC-MS label-free quantitation analysis", "MS:1001834")
         if quantities.measure != "intensity":
@@ -94,6 +94,24 @@ def metadata(analysis: Analysis, study: Study, fixed: Fixed, sections: list[str]
         yield from _assays(study)
 
 
+def has_q_values(analysis: Analysis) -> bool:
+    psms = analysis.psms
+    return psms is not None and "q_value" in psms and bool(psms["q_value"].notna().any())
+
+
+def _runs(analysis: Analysis, study: Study) -> Iterator[Line]:
+    provenance, examples = analysis.details.provenance, {}
+    if (psms := analysis.psms) is not None:
+        named = psms.loc[psms["accepted"] & (psms["spectrum"] != ""), ["run", "spectrum"]]
+        examples = dict(named.drop_duplicates("run").itertuples(index=False))
+    for run, number in study.runs.items():
+        location, stated = provenance.locations.get(run, ""), provenance.formats.get(run, ("", ""))
+        yield f"ms_run[{number}]-location", cells.location(location)
+        if terms := format_terms(location, examples.get(run, ""), stated):
+            for key, term in zip(("format", "id_format"), terms, strict=True):
+                yield f"ms_run[{number}]-{key}", parameter(psi_ms_names().get(term, term), term)
+
+
 def _settings(analysis: Analysis) -> Iterator[str]:
     for options in analysis.details.provenance.options:
         if not isinstance(options, ExecutionOptions):
@@ -102,7 +120,7 @@ def _settings(analysis: Analysis) -> Iterator[str]:
                 yield f"{stage} {name} = {getattr(options, name)}"
 
 
-def _scores(sections: list[str]) -> Iterator[Line]:
+def _scores(sections: list[str], q_values: bool) -> Iterator[Line]:
     probability = parameter("PSM-level probability", "MS:1002357")
     # OpenMS's reader rejects a second protein score, so q-values are optional columns.
     yield (
@@ -113,6 +131,9 @@ def _scores(sections: list[str]) -> Iterator[Line]:
         yield "peptide_search_engine_score[1]", probability
     if "PSM" in sections:
         yield "psm_search_engine_score[1]", probability
+        if q_values:
+            # PIA, PRIDE's reader, knows this term and not the probability's.
+            yield "psm_search_engine_score[2]", parameter("PSM-level q-value", "MS:1002354")
 
 
 def _modifications(analysis: Analysis, fixed: Fixed) -> Iterator[Line]:

@@ -13,9 +13,12 @@ from abundia.data.membership import find_membership
 from abundia.data.peptides import mass_to_charge, parse_proforma, strip_modifications
 from abundia.data.tables import coded, split_list
 from abundia.formats.exports.mztab import cells
-from abundia.formats.exports.mztab.metadata import SOFTWARE, Fixed, Study
+from abundia.formats.exports.mztab.metadata import SOFTWARE, Fixed, Study, has_q_values
 
 Columns = dict[str, Any]
+# Columns that OpenMS writes, and pmultiqc needs.
+_PEPTIDOFORM = "opt_global_cv_MS:1000889_peptidoform_sequence"
+_DECOY = "opt_global_cv_MS:1002217_decoy_peptide"
 _SPECIES = re.compile(r"\bOS=(.+?)(?= [A-Z]{2}=|$)")
 _TAXON = re.compile(r"\bOX=(\d+)")
 
@@ -24,7 +27,9 @@ def protein_section(analysis: Analysis, study: Study, groups: pd.DataFrame) -> p
     """One row for each of `groups`, which are rows of the analysis's `proteins`."""
     database = analysis.details.provenance.database
     leaders = groups["accession"].tolist()
-    descriptions = database.descriptions_of(leaders) if database else [""] * len(leaders)
+    headers = database.descriptions_of(leaders) if database else [""] * len(leaders)
+    given = groups.get("description", headers)
+    descriptions = [header or other for header, other in zip(headers, given, strict=True)]
     others = (
         ",".join(cells.accession(m) for m in split_list(members) if m != leader) or None
         for leader, members in zip(leaders, groups["members"], strict=True)
@@ -46,6 +51,8 @@ def protein_section(analysis: Analysis, study: Study, groups: pd.DataFrame) -> p
     if quantities := analysis.details.quantities:
         columns |= _abundances("protein", quantities.abundance[groups.index], study)
     columns["opt_global_q_value"] = _optional(groups, "q_value")
+    if "gene" in groups:
+        columns["opt_global_gene"] = [cells.text(gene) for gene in groups["gene"]]
     if "contaminant" in groups:
         columns["opt_global_contaminant"] = groups["contaminant"].to_numpy(int)
     return pd.DataFrame(columns)
@@ -79,6 +86,7 @@ def peptide_section(
         "spectra_ref": _spectra_of(analysis, study, keys),
         **_abundances("peptide", quantities.signal[owners.row], study),
     }
+    columns |= {_PEPTIDOFORM: species["sequence"].to_numpy(), _DECOY: 0}
     if "retention_time" in ions:
         columns["retention_time"] = by_ion["retention_time"].median().reindex(keys).to_numpy()
     if "probability" in ions:
@@ -109,6 +117,9 @@ def psm_section(analysis: Analysis, study: Study, groups: pd.DataFrame) -> pd.Da
         "unique": owners.unique.astype(int),
         **_origin(analysis),
         "search_engine_score[1]": rows["probability"].to_numpy(),
+        **(
+            {"search_engine_score[2]": rows["q_value"].to_numpy()} if has_q_values(analysis) else {}
+        ),
         "modifications": np.array([cells.modifications(p) for p in peptides], dtype=object)[codes],
         "retention_time": rows["retention_time"].to_numpy(),
         "charge": _integers(charge),
@@ -120,7 +131,11 @@ def psm_section(analysis: Analysis, study: Study, groups: pd.DataFrame) -> pd.Da
     proteins = database.sequences_of(accessions) if database else [""] * len(rows)
     places = pd.DataFrame(map(_place, residues, proteins), columns=["pre", "post", "start", "end"])
     table = pd.concat([pd.DataFrame(columns), places], axis=1)
-    return table.assign(opt_global_q_value=_optional(rows, "q_value"))
+    optional = {
+        "opt_global_q_value": _optional(rows, "q_value"),
+        _PEPTIDOFORM: rows["sequence"].to_numpy(),
+    }
+    return table.assign(**optional, **{_DECOY: rows["decoy"].to_numpy(int)})
 
 
 def _reported_psms(psms: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
@@ -134,7 +149,7 @@ def _reported_psms(psms: pd.DataFrame, groups: pd.DataFrame) -> pd.DataFrame:
 
 def _spectra_refs(psms: pd.DataFrame, study: Study) -> list[str | None]:
     return [
-        f"ms_run[{study.runs[run]}]:{cells.text(spectrum).replace('|', '%7C')}"
+        f"ms_run[{study.runs[run]}]:{cells.one_line(spectrum).replace('|', '%7C')}"
         if spectrum
         else None
         for run, spectrum in zip(psms["run"], psms["spectrum"], strict=True)

@@ -26,7 +26,7 @@ def write_mztab(analysis: Analysis, path: Path) -> None:
         for key, value in metadata(analysis, study, fixed, present):
             file.write(f"MTD\t{key}\t{value}\n")
         for run, number in study.runs.items():
-            file.write(f"COM\tms_run[{number}] is {cells.text(run)}\n")
+            file.write(f"COM\tms_run[{number}] is {cells.one_line(run)}\n")
         for prefix in present:
             table = tables[prefix].set_axis([prefix] * len(tables[prefix]))
             file.write("\n")

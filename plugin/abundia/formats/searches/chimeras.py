@@ -1,0 +1,67 @@
+"""Which lower hits of a spectrum are further peptides in it, and so PSMs of their own.
+
+A lower hit counts if its own probability says that it is more likely right than wrong, and if it
+is not a better hit's rival: another reading of the same fragments. Decoys fare as targets do.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from abundia.data.arrays import Flags, Floats
+from abundia.data.journal import Journal
+from abundia.data.peptides import strip_modifications
+from abundia.data.score_names import PROBABILITIES, as_probability, plain_name
+from abundia.data.tables import coded
+from abundia.formats.files.streams import PathLike
+
+_MORE_LIKELY_THAN_NOT = 0.5
+
+
+def is_likely(scores: Mapping[str, str | None]) -> bool:
+    """Whether a hit has a probability or PEP of its own, and a good one."""
+    named = {plain_name(name): text for name, text in scores.items()}
+    for name, kind in PROBABILITIES.items():
+        if text := named.get(name):
+            try:
+                return _MORE_LIKELY_THAN_NOT < as_probability(float(text), kind) <= 1
+            except ValueError:
+                continue
+    return False
+
+
+def are_rivals(first: str, second: str) -> bool:
+    """Whether two peptides share half of their fragment ladders, as isomers and homologues do."""
+    a, b = (text.replace("I", "L") for text in strip_modifications((first, second)))
+    shared = _common_start(a, b) + _common_start(a[::-1], b[::-1])
+    return 2 * shared >= min(len(a), len(b))
+
+
+def _common_start(a: str, b: str) -> int:
+    differing = (at for at, (x, y) in enumerate(zip(a, b, strict=False)) if x != y)
+    return next(differing, min(len(a), len(b)))
+
+
+def own_psms(
+    query: pd.Series, sequence: pd.Series, pep: Floats, path: PathLike, journal: Journal
+) -> Flags:
+    """The rows to keep of a table that has the hits of each `query` in order, best first."""
+    lower = query.duplicated().to_numpy()
+    kept = ~lower | (pep < 1 - _MORE_LIKELY_THAN_NOT)
+    if (kept & lower).any():
+        codes, texts = coded(sequence)
+        hits = pd.DataFrame({"query": query.to_numpy(), "code": codes, "row": np.arange(len(kept))})
+        pairs = hits[kept & lower].merge(hits[kept], on="query", suffixes=("", "_better"))
+        pairs = pairs[pairs["row_better"] < pairs["row"]]
+        which, distinct = pd.factorize(
+            pairs["code"].astype(int) * len(texts) + pairs["code_better"]
+        )
+        rivals = [are_rivals(texts[n // len(texts)], texts[n % len(texts)]) for n in distinct]
+        kept[pairs["row"].to_numpy()[np.array(rivals, dtype=bool)[which]]] = False
+    if lower.any():
+        journal.info(
+            f"{path}: of {lower.sum():,} lower hits, {(kept & lower).sum():,} are further peptides "
+            "in their spectra; the others are left out."
+        )
+    return kept

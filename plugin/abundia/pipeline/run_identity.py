@@ -1,0 +1,161 @@
+"""Deciding whether results that name their runs alike are of one run or of several.
+
+Two searches of one run find most of their common ions in the same spectra. Two runs do not, and
+their scans of one number have different times. Where the PSMs cannot tell, the folders do.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from abundia.confidence.repeats import SAME_TIME, shared_spectra
+from abundia.data.journal import Journal, listed
+from abundia.data.runs import distinct_names, folders_of, run_name
+from abundia.data.search import SearchResult
+from abundia.data.tables import coded, recoded
+
+# Ions or scans that two results must share to show anything, and to overrule their folders.
+_TO_JUDGE, _TO_OVERRULE = 4, 20
+# Nobody combines more searches of one run, and comparing all pairs would take too long.
+_MOST_SEARCHES = 12
+# Share of a run's PSMs. A few clashing scans are a converter's slip, and no second run.
+_CLASHING_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class _Part:
+    """What one file has of one run."""
+
+    at: int
+    result: SearchResult
+    run: str
+
+    @cached_property
+    def targets(self) -> pd.DataFrame:
+        psms = self.result.psms
+        return psms[(psms["run"] == self.run) & ~psms["decoy"]]
+
+    @cached_property
+    def location(self) -> str:
+        return self.result.locations.get(self.run, "")
+
+    @cached_property
+    def source(self) -> Path:
+        return Path(self.result.source).absolute()
+
+    @cached_property
+    def origin(self) -> tuple[tuple[str, ...], Path]:
+        return folders_of(self.location), self.source.parent
+
+
+def settle_runs(results: Sequence[SearchResult], journal: Journal) -> list[SearchResult]:
+    """The results, which need `decoy`, with one name for each run and no name for two."""
+    alike = defaultdict(list)
+    for at, result in enumerate(results):
+        _check_clashes(result, journal)
+        for run in coded(result.psms["run"])[1]:
+            alike[run_name(run) if run in result.locations else run].append(_Part(at, result, run))
+    names: list[dict[str, str]] = [{} for _ in results]
+    apart = []
+    for stem, parts in alike.items():
+        if len(parts) > 1:
+            runs = _runs(parts)
+            for group, name in zip(runs, _names(stem, runs), strict=True):
+                apart += [name] * (len(runs) > 1)
+                for part in group:
+                    names[part.at][part.run] = name
+    if apart:
+        journal.info(f"Different runs share a name, and are called {listed(sorted(apart), 6)}.")
+    return [_renamed(result, new) for result, new in zip(results, names, strict=True)]
+
+
+def _runs(parts: list[_Part]) -> list[list[_Part]]:
+    """The parts, grouped by the run that they are of."""
+    runs: list[list[_Part]] = []
+    if len({part.origin for part in parts}) > _MOST_SEARCHES:
+        by_origin = defaultdict(list)
+        for part in parts:
+            by_origin[part.origin].append(part)
+        return list(by_origin.values())
+    for part in sorted(parts, key=lambda part: part.targets.empty):
+        if part.targets.empty:
+            home = max(runs, key=lambda run: max(_kinship(part, p) for p in run), default=None)
+        else:
+            home = next((run for run in runs[-_MOST_SEARCHES:] if _is_same(part, run[0])), None)
+        if home is None:
+            runs.append([part])
+        else:
+            home.append(part)
+    return runs
+
+
+def _kinship(decoys: _Part, other: _Part) -> tuple[bool, ...]:
+    """A file of decoys alone goes with the targets that it was written beside."""
+    twin = decoys.source.name.replace("decoy", "target") == other.source.name
+    return decoys.origin[0] == other.origin[0], decoys.origin[1] == other.origin[1], twin
+
+
+def _is_same(first: _Part, second: _Part) -> bool:
+    ions, scans = shared_spectra(first.targets, second.targets)
+    agreeing = len(ions) > 0 and ions.mean() >= 0.5
+    if not agreeing and len(scans) >= _TO_JUDGE and scans.mean() < 0.5:
+        return False
+    (stated, folder), (other_stated, other_folder) = first.origin, second.origin
+    if stated and stated == other_stated and Path(first.location).is_absolute():
+        return True
+    engines = first.result.settings.engine != second.result.settings.engine
+    twins = first.source.name == second.source.name and folder != other_folder
+    if (stated != other_stated and (first.at == second.at or (stated and other_stated))) or twins:
+        return bool(agreeing and (engines or len(ions) >= _TO_OVERRULE))
+    return bool(agreeing or len(ions) < _TO_JUDGE or folder == other_folder)
+
+
+def _names(stem: str, runs: list[list[_Part]]) -> list[str]:
+    """By the folders of the spectra; else by those of the result files; else by their names."""
+    if len(runs) == 1:
+        return [stem]
+    firsts = [run[0] for run in runs]
+    for locations in (
+        [part.location or stem for part in firsts],
+        [f"{part.source.parent}/{stem}" for part in firsts],
+        [f"{part.source.parent}/{run_name(part.source.name)}/{stem}" for part in firsts],
+    ):
+        names = distinct_names(locations)
+        if len({name.casefold() for name in names.values()}) == len(runs):
+            return [names[location] for location in locations]
+    return [f"{stem}_{number}" for number in range(1, len(runs) + 1)]
+
+
+def _renamed(result: SearchResult, names: dict[str, str]) -> SearchResult:
+    if all(old == new for old, new in names.items()):
+        return result
+    runs = recoded(result.psms["run"], lambda old: (names.get(run, run) for run in old))
+    locations = {names.get(run, run): location for run, location in result.locations.items()}
+    return replace(result, psms=result.psms.assign(run=runs), locations=locations)
+
+
+def _check_clashes(result: SearchResult, journal: Journal) -> None:
+    """Warn of a run in which one spectrum has several times."""
+    psms = result.psms
+    if result.settings.engine == "MaxQuant":  # its times are those of features
+        return
+    spectrum = psms["spectrum"].where(psms["spectrum"] != "", psms["scan"].astype("str"))
+    named = ((spectrum != "0") & psms["retention_time"].notna()).to_numpy()
+    runs, names = coded(psms["run"])
+    key = (pd.factorize(spectrum)[0] * len(names) + runs)[named]
+    time = psms["retention_time"].to_numpy()[named]
+    order = np.lexsort((time, key))
+    clashing = (np.diff(key[order]) == 0) & (np.diff(time[order]) > SAME_TIME)
+    counts = np.bincount(runs[named][order][1:][clashing], minlength=len(names))
+    doubled = counts >= np.maximum(_TO_JUDGE, _CLASHING_SHARE * np.bincount(runs))
+    if doubled.any():
+        journal.warn(
+            f"{result.source}: the run {listed(np.array(names)[doubled], 3)} seems to hold several "
+            f"runs, as {counts[doubled].sum():,} spectra have two retention times. They are "
+            "quantified as one; give each run's results in a file of its own, named after it."
+        )
