@@ -111,10 +111,12 @@ def test_memory_running_out(job, monkeypatch, place):
 
 def test_a_lost_scheduler(monkeypatch):
     module("distributed", "the cluster extra")
+    import dask
     from distributed import LocalCluster
 
     monkeypatch.setattr("abundia.execution.backends._CONNECT_SECONDS", 2)
     with ExitStack() as stack:
+        stack.enter_context(dask.config.set({"distributed.comm.timeouts.connect": "2s"}))
         local = LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")
         cluster = Cluster(stack.enter_context(local).scheduler_address, stack)
         local.loop.add_callback(local.loop.call_later, 0.3, local.scheduler.close)

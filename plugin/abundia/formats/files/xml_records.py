@@ -151,9 +151,10 @@ class _Templates:
     def _look_up(self, text: str, at: int) -> tuple[Template, re.Match[str]] | None:
         if not text.startswith(self._start_tag, at):
             return None
-        if (end := text.find(self._record.head or self._end_tag, at)) < 0:
+        if (end := text.find(self._end_tag, at)) < 0:
             return None
-        key = text.count('"', at, end)
+        head = text.find(self._record.head, at, end)
+        key = text.count('"', at, head if head > at else end)
         alike = self._alike[key]
         for template in alike:
             if match := template.match(text, at):
@@ -162,8 +163,7 @@ class _Templates:
         due = self._misses[key] % _SIGHTINGS_PER_LESSON == 0
         if not due or len(alike) == _MAX_ALIKE or self._lessons == _MAX_LESSONS:
             return None
-        end = text.find(self._end_tag, at)
-        if end < 0 or text.find(self._start_tag + " ", at + 1, end) >= 0:
+        if text.find(self._start_tag + " ", at + 1, end) >= 0:
             return None
         self._lessons += 1
         learned = learn(text[at : end + len(self._end_tag)], self._record)

@@ -5,6 +5,7 @@ is not a better hit's rival: another reading of the same fragments. Decoys fare 
 """
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ import pandas as pd
 from abundia.data.arrays import Flags, Floats
 from abundia.data.journal import Journal
 from abundia.data.peptides import strip_modifications
-from abundia.data.score_names import PROBABILITIES, as_probability, plain_name
+from abundia.data.score_names import PROBABILITIES, Kind, as_probability, plain_name
 from abundia.data.tables import coded
 from abundia.formats.files.streams import PathLike
 
@@ -21,14 +22,19 @@ _MORE_LIKELY_THAN_NOT = 0.5
 
 def is_likely(scores: Mapping[str, str | None]) -> bool:
     """Whether a hit has a probability or PEP of its own, and a good one."""
-    named = {plain_name(name): text for name, text in scores.items()}
-    for name, kind in PROBABILITIES.items():
-        if text := named.get(name):
+    for name, kind in _probabilities(tuple(scores)):
+        if text := scores[name]:
             try:
                 return _MORE_LIKELY_THAN_NOT < as_probability(float(text), kind) <= 1
             except ValueError:
                 continue
     return False
+
+
+@lru_cache(maxsize=256)
+def _probabilities(names: tuple[str, ...]) -> list[tuple[str, Kind]]:
+    spelled = {plain_name(name): name for name in names}
+    return [(spelled[name], kind) for name, kind in PROBABILITIES.items() if name in spelled]
 
 
 def are_rivals(first: str, second: str) -> bool:

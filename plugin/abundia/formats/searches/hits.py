@@ -1,8 +1,8 @@
 """Collecting a search result file's hits into columns."""
 
-from array import array
 from collections.abc import Iterable, Mapping
 from math import nan
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,14 @@ from abundia.data.arrays import Floats
 from abundia.data.runs import distinct_names
 from abundia.data.score_names import scores_to_keep
 from abundia.data.search import SearchResult, SearchSettings
-from abundia.data.tables import conform_psms, protein_list, recoded
+from abundia.data.tables import coded, conform_psms, join_tables, protein_list, recoded
 from abundia.formats.searches.chimeras import are_rivals
 
 _NAMES = ("run", "sequence", "proteins")
-_NUMBERS = ("scan", "charge", "retention_time", "mz", "ion_mobility", "decoy")
+_COLUMNS = dict.fromkeys((*_NAMES, "spectrum"), "str") | dict.fromkeys(
+    ("scan", "charge", "retention_time", "mz", "ion_mobility", "decoy"), "float"
+)
+_BLOCK_ROWS = 1 << 16
 
 
 class Hits:
@@ -28,11 +31,12 @@ class Hits:
     def __init__(self) -> None:
         self.locations: set[str] = set()
         self._annotations: dict[str, Annotation] = {}
-        self._spectra: list[str] = []
-        self._names: dict[str, dict[str, int]] = {column: {} for column in _NAMES}
-        self._codes, self._numbers = array("i"), array("d")
-        self._scores: dict[str, array[float]] = {}
+        self._cells: dict[tuple[tuple[str, ...], tuple[str, ...]], str] = {}
         self._better: list[str] = []
+        self._blocks: list[tuple[pd.DataFrame, dict[str, Floats]]] = []
+        self._rows: list[tuple[Any, ...]] = []
+        # By the names of a hit's scores and of its main one: those hits' rows, and their texts.
+        self._scores: dict[tuple[tuple[str, ...], str], tuple[list[int], list[str | None]]] = {}
 
     def add(
         self,
@@ -41,7 +45,7 @@ class Hits:
         spectrum: str,
         sequence: str,
         charge: int,
-        proteins: Iterable[str],
+        proteins: str | Iterable[str],
         scores: Mapping[str, str | None],
         main_score: str = "",
         scan: int = 0,
@@ -56,17 +60,27 @@ class Hits:
         A `lower` hit belongs to the spectrum of the one before, and is dropped if it is a rival.
         """
         if not lower:
-            self._better = []
+            self._better = [sequence]
         elif any(are_rivals(sequence, better) for better in self._better):
             return
-        self._better.append(sequence)
-        for name in scores_to_keep(tuple(scores), main_score):
-            self._add_score(name, scores[name] or "")
-        texts = (run, sequence, protein_list(proteins))
-        for known, text in zip(self._names.values(), texts, strict=True):
-            self._codes.append(known.setdefault(text, len(known)))
-        self._numbers.extend((scan, charge, retention_time, mz, ion_mobility, decoy))
-        self._spectra.append(spectrum)
+        else:
+            self._better.append(sequence)
+        if (stated := self._scores.get(key := (tuple(scores), main_score))) is None:
+            stated = self._scores[key] = [], []
+        stated[0].append(len(self._rows))
+        stated[1].extend(scores.values())
+        cell = proteins if isinstance(proteins, str) else protein_list(proteins)
+        self._rows.append(
+            (run, sequence, cell, spectrum, scan, charge, retention_time, mz, ion_mobility, decoy)
+        )
+        if len(self._rows) == _BLOCK_ROWS:
+            self._close_block()
+
+    def cell(self, headers: tuple[str, ...], descriptions: tuple[str, ...]) -> str:
+        """The `proteins` cell for some FASTA headers, as `describe` reads them."""
+        if (cell := self._cells.get(key := (headers, descriptions))) is None:
+            cell = self._cells[key] = protein_list(map(self.describe, *key))
+        return cell
 
     def describe(self, header: str, description: str | None = None) -> str:
         """The accession in a FASTA header. The rest, or else the `description`, is noted."""
@@ -75,27 +89,29 @@ class Hits:
             self._annotations.setdefault(accession, Annotation(description=text))
         return accession
 
-    def _add_score(self, name: str, text: str) -> None:
-        try:
-            value = float(text)
-        except ValueError:
-            return  # such as the "-" that stands for no value
-        column = self._scores.setdefault(name, array("d"))
-        column.extend([nan] * (len(self._spectra) - len(column)))
-        column.append(value)
+    def _close_block(self) -> None:
+        """Turn the rows so far into columns, which take a tenth of the memory."""
+        columns = dict(zip(_COLUMNS, zip(*self._rows, strict=True), strict=False))
+        table = pd.DataFrame(
+            {name: pd.Series(columns.get(name, ()), dtype=kind) for name, kind in _COLUMNS.items()}
+        )
+        scores: dict[str, Floats] = {}
+        for (names, main_score), (rows, texts) in self._scores.items():
+            for name in scores_to_keep(names, main_score):
+                column = scores.setdefault(name, np.full(len(table), nan))
+                # A text such as "-" stands for no value.
+                column[rows] = list(map(number, texts[names.index(name) :: len(names)]))
+        self._blocks.append((table.astype(dict.fromkeys(_NAMES, "category")), scores))
+        self._rows, self._scores = [], {}
 
     def result(
         self, source: str, settings: SearchSettings, main_score: tuple[str, bool] | None = None
     ) -> SearchResult:
-        table = pd.DataFrame(np.reshape(self._numbers, (-1, len(_NUMBERS))), columns=list(_NUMBERS))
-        codes = np.reshape(self._codes, (-1, len(_NAMES)))
-        for at, (column, known) in enumerate(self._names.items()):
-            names = pd.Index(list(known), dtype="str")
-            table[column] = pd.Categorical.from_codes(codes[:, at], names)
-        runs = distinct_names({*self.locations, *self._names["run"]})
+        self._close_block()
+        table = join_tables([table for table, _ in self._blocks])
+        runs = distinct_names({*self.locations, *coded(table["run"])[1]})
         table = table.assign(
             run=recoded(table["run"], lambda locations: map(runs.__getitem__, locations)),
-            spectrum=self._spectra,
             decoy=table["decoy"] > 0,
             probability=nan,
         )
@@ -110,10 +126,10 @@ class Hits:
         )
 
     def _score_columns(self) -> dict[str, Floats]:
-        rows = len(self._spectra)
+        names = dict.fromkeys(name for _, scores in self._blocks for name in scores)
         return {
-            name: np.pad(np.array(column), (0, rows - len(column)), constant_values=nan)
-            for name, column in self._scores.items()
+            name: np.concatenate([s.get(name, np.full(len(t), nan)) for t, s in self._blocks])
+            for name in names
         }
 
 

@@ -3,8 +3,10 @@
 Streamed with lxml, so that memory follows the top hits alone; tests compare with pyopenms.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from math import nan
 
 from abundia.data.enzymes import find_enzyme
@@ -12,11 +14,14 @@ from abundia.data.runs import run_name
 from abundia.data.search import SearchResult, SearchSettings, parse_modification
 from abundia.errors import IncompatibleInputError
 from abundia.formats.files.streams import PathLike
-from abundia.formats.files.xml import Element, handle_elements, local_name
+from abundia.formats.files.xml import Element, local_name, malformed
+from abundia.formats.files.xml_records import stream_records, with_fallback
+from abundia.formats.files.xml_templates import Description, Record
 from abundia.formats.searches.chimeras import is_likely
 from abundia.formats.searches.hits import Hits, number
 from abundia.formats.sequences.openms_notation import openms_to_proforma
 
+_ATTRIBUTES = ("spectrum_reference", "RT", "MZ")
 _MOBILITIES = ("inverse reduced ion mobility", "MS:1002815", "IM", "ion_mobility")
 
 
@@ -34,17 +39,40 @@ class _Reading:
     searches: int = 0
 
 
+@dataclass(frozen=True)
+class _Layout:
+    """An identification's markup. Its values are the `_ATTRIBUTES` and its `params`. Each of
+    its `hits` has, from a start, its score, sequence, charge, proteins and named params."""
+
+    score_name: str
+    higher_is_better: bool
+    params: tuple[str, ...]
+    hits: tuple[tuple[int, tuple[str, ...]], ...]
+
+
 def read_idxml(path: PathLike) -> SearchResult:
     """Each identification's best-scoring hit, the first on a tie, and its chimeric hits."""
+    return with_fallback(partial(parse_idxml, path))
+
+
+def parse_idxml(path: PathLike, templates: bool) -> SearchResult:
     reading = _Reading(path)
     handlers = {
         "SearchParameters": _read_parameters,
         "ProteinHit": _read_protein,
         "ProteinIdentification": _read_files,
-        "PeptideIdentification": _read_hits,
         "IdentificationRun": _close_search,
     }
-    handle_elements(path, reading, handlers)
+    constants = frozenset({"name", "type", "score_type", "higher_score_better"})
+    records = {"PeptideIdentification": Record(_describe, constants)}
+    for name, element, described in stream_records(path, records, handlers, templates=templates):
+        try:
+            if name in handlers:
+                handlers[name](reading, element)
+            for layout, values in described:
+                _read_hits(reading, layout, values)
+        except (KeyError, ValueError, IndexError) as error:
+            raise malformed(path, element, error) from error
     result = reading.hits.result(str(path), reading.settings, reading.main_score)
     return replace(result, decoy_accessions=frozenset(reading.decoys))
 
@@ -128,25 +156,40 @@ def _run(reading: _Reading, params: dict[str, str]) -> str:
     return f"{stem}_{reading.searches + 1}" if reading.searches else stem
 
 
-def _read_hits(reading: _Reading, element: Element) -> None:
-    hits, higher = element.iterchildren("{*}PeptideHit"), _higher_is_better(element)
-    name, params = element.get("score_type") or "score", user_params(element)
-    for at, hit in enumerate(sorted(hits, key=lambda h: float(h.attrib["score"]), reverse=higher)):
-        scores = {**user_params(hit), name: hit.attrib["score"]}
+def _describe(element: Element) -> Description:
+    params, hits = user_params(element), []
+    values = [*(element.get(name, "") for name in _ATTRIBUTES), *params.values()]
+    for hit in element.iterchildren("{*}PeptideHit"):
+        own = user_params(hit)
+        hits.append((len(values), tuple(own)))
+        values += [hit.attrib["score"], hit.attrib["sequence"], hit.get("charge", "0")]
+        values += [hit.get("protein_refs", ""), *own.values()]
+    name = element.get("score_type") or "score"
+    return _Layout(name, _higher_is_better(element), tuple(params), tuple(hits)), values
+
+
+def _read_hits(reading: _Reading, layout: _Layout, values: Sequence[str]) -> None:
+    name, higher = layout.score_name, layout.higher_is_better
+    spectrum, time, mz = values[: len(_ATTRIBUTES)]
+    params = dict(zip(layout.params, values[len(_ATTRIBUTES) :], strict=False))
+    ranked = sorted(layout.hits, key=lambda hit: float(values[hit[0]]), reverse=higher)
+    for at, (start, names) in enumerate(ranked):
+        score, sequence, charge, references, *own = values[start : start + 4 + len(names)]
+        scores = dict(zip(names, own, strict=True)) | {name: score}
         if at and not is_likely(scores):
             break
         reading.main_score = reading.main_score or (name, higher)
         mobility = next(filter(None, map((scores | params).get, _MOBILITIES)), None)
         reading.hits.add(
             run=_run(reading, params),
-            spectrum=element.get("spectrum_reference") or params.get("spectrum_reference", ""),
-            sequence=openms_to_proforma(hit.attrib["sequence"]),
-            charge=abs(int(hit.get("charge", 0))),
-            proteins=[reading.accessions[key] for key in hit.get("protein_refs", "").split()],
+            spectrum=spectrum or params.get("spectrum_reference", ""),
+            sequence=openms_to_proforma(sequence),
+            charge=abs(int(charge)),
+            proteins=[reading.accessions[key] for key in references.split()],
             scores=scores,
             main_score=name,
-            retention_time=float(element.get("RT") or nan),
-            mz=float(element.get("MZ") or nan),
+            retention_time=float(time or nan),
+            mz=float(mz or nan),
             ion_mobility=number(mobility),
             decoy=scores.get("target_decoy") == "decoy",
             lower=at > 0,

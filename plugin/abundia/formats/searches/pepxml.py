@@ -4,8 +4,9 @@ Streamed with lxml: pyteomics drops queries that share a name, and pyopenms fail
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import nan
 
 from abundia.data.enzymes import Enzyme, find_enzyme
@@ -14,13 +15,14 @@ from abundia.data.peptides import PROTON, RESIDUE_MASS, write_proforma
 from abundia.data.runs import run_name
 from abundia.data.search import SearchedModification, SearchResult, SearchSettings
 from abundia.formats.files.streams import PathLike
-from abundia.formats.files.xml import Element, local_name, malformed, stream_elements
+from abundia.formats.files.xml import Element, malformed
+from abundia.formats.files.xml_records import stream_records, with_fallback
 from abundia.formats.searches.chimeras import is_likely
 from abundia.formats.searches.hits import Hits, number
+from abundia.formats.searches.pepxml_queries import PROPHETS, QUERY, HitPlaces
 
 # pepXML gives the mass of a residue or terminal group together with its modification.
 _UNMODIFIED = RESIDUE_MASS | {N_TERM: 1.007825, C_TERM: 17.002740}
-_PROPHETS = ("{*}peptideprophet_result", "{*}interprophet_result")
 _RANK = re.compile(r"_rank\d+$")
 _FREE = (None, "", "N")  # a lower-case n means the protein's N-terminus, a capital one "no"
 
@@ -32,8 +34,30 @@ class _Search:
     settings: SearchSettings = field(default_factory=SearchSettings)
     declared: dict[tuple[str, float], float] = field(default_factory=dict)
     everywhere: dict[str, float] = field(default_factory=dict)
+    _sequences: dict[tuple[str, ...], str] = field(default_factory=dict)
 
-    def shift(self, site: str, total: float) -> float:
+    def sequence(self, stated: tuple[str, ...]) -> str:
+        """ProForma for a hit's `HitPlaces.peptide`."""
+        if len(stated) == 1 and self.everywhere.keys().isdisjoint((N_TERM, C_TERM)):
+            residues = stated[0].upper()
+            if self.everywhere.keys().isdisjoint(residues):
+                return residues
+        if stated not in self._sequences:
+            self._sequences[stated] = self._modified(stated[0].upper(), *stated[1:])
+        return self._sequences[stated]
+
+    def _modified(self, residues: str, first: str = "", last: str = "", *others: str) -> str:
+        sites = (N_TERM, *residues, C_TERM)
+        # Some writers leave fixed modifications out of the hit.
+        shifts = {at: self.everywhere[s] for at, s in enumerate(sites) if s in self.everywhere}
+        totals = {0: first, len(residues) + 1: last}
+        totals.update(zip(map(int, others[::2]), others[1::2], strict=True))
+        for at, total in totals.items():
+            if total and float(total):
+                shifts[at] = self._shift(sites[at], float(total))
+        return write_proforma(residues, shifts)
+
+    def _shift(self, site: str, total: float) -> float:
         computed = total - _UNMODIFIED.get(site, 0.0)
         declared = self.declared.get((site, round(total, 2)), nan)
         # The declared shift is right for average masses too, but omits a fixed one beneath it.
@@ -42,22 +66,28 @@ class _Search:
 
 def read_pepxml(path: PathLike) -> SearchResult:
     """Each query's best-ranked hit, the first on a tie, and its chimeric hits."""
+    return with_fallback(partial(parse_pepxml, path))
+
+
+def parse_pepxml(path: PathLike, templates: bool) -> SearchResult:
     hits, search, enzyme = Hits(), _Search(), None
-    query: tuple[str | None, ...] = ()
-    names = ("sample_enzyme", "search_summary", "spectrum_query", "msms_run_summary")
+    query: tuple[str, ...] = ()
     # PeptideProphet's models are streamed only so that their memory is freed.
-    for name, element in stream_elements(path, *names, "analysis_summary"):
+    others = ("sample_enzyme", "search_summary", "msms_run_summary", "analysis_summary")
+    records = stream_records(path, {"spectrum_query": QUERY}, others, templates=templates)
+    for name, element, described in records:
         try:
             if name == "sample_enzyme":
                 enzyme = _enzyme(element)
             elif name == "search_summary":
                 search = _search(element, enzyme)
             elif name == "spectrum_query":
-                run, previous = _location(element.getparent()) or run_name(str(path)), query
-                query = (run, *map(element.get, ("index", "spectrum", "assumed_charge")))
-                # OpenMS repeats a query, index and all, for each of its lower hits.
-                repeated = query == previous and query[1] is not None
-                _add_hits(hits, element, run, search, repeated)
+                run = _location(element.getparent()) or run_name(str(path))
+                for places, values in described:
+                    previous, query = query, (run, *values[:3])
+                    # OpenMS repeats a query, index and all, for each of its lower hits.
+                    repeated = query == previous and query[1] != ""
+                    _add_hits(hits, places, tuple(values), run, search, repeated)
             elif name == "msms_run_summary" and (location := _location(element)):
                 hits.locations.add(location)
         except (KeyError, ValueError, IndexError) as error:
@@ -115,55 +145,30 @@ def _search(summary: Element, enzyme: Enzyme | None) -> _Search:
     return search
 
 
-def _add_hits(hits: Hits, query: Element, run: str, search: _Search, repeated: bool) -> None:
-    ranked = sorted(query.iter("{*}search_hit"), key=lambda hit: int(hit.get("hit_rank", 1)))
-    for at, hit in enumerate(ranked):
-        lower = repeated or at > 0
-        if not lower or is_likely(_probabilities(hit)):
-            _add_hit(hits, query, hit, run, search, lower)
-
-
-def _probabilities(hit: Element) -> dict[str, str | None]:
-    found = hit.iter(*_PROPHETS)
-    return {local_name(e).removesuffix("_result"): e.attrib["probability"] for e in found}
-
-
-def _add_hit(
-    hits: Hits, query: Element, hit: Element, run: str, search: _Search, lower: bool
+def _add_hits(
+    hits: Hits,
+    places: Sequence[HitPlaces],
+    values: tuple[str, ...],
+    run: str,
+    search: _Search,
+    lower: bool,
 ) -> None:
-    proteins = [hit, *hit.iter("{*}alternative_protein")]
-    scores = {child.attrib["name"]: child.get("value") for child in hit.iter("{*}search_score")}
-    charge, scan = abs(int(query.get("assumed_charge") or 0)), int(query.get("start_scan") or 0)
-    mass = float(query.get("precursor_neutral_mass") or nan)
-    native_id = query.get("spectrumNativeID") or query.get("native_id")
-    hits.add(
-        run=run,
-        spectrum=native_id or (f"scan={scan}" if scan > 0 else query.get("spectrum", "")),
-        scan=max(scan, 0),
-        sequence=_sequence(hit, search),
-        charge=charge,
-        proteins=[hits.describe(p.get("protein", ""), p.get("protein_descr")) for p in proteins],
-        scores=scores | _probabilities(hit),
-        retention_time=float(query.get("retention_time_sec") or nan),
-        mz=mass / charge + PROTON if charge else nan,
-        ion_mobility=number(query.get("ion_mobility")),
-        lower=lower,
-    )
-
-
-def _sequence(hit: Element, search: _Search) -> str:
-    residues = hit.attrib["peptide"].upper()
-    info = hit.find("{*}modification_info")
-    sites = (N_TERM, *residues, C_TERM)
-    if info is None and search.everywhere.keys().isdisjoint(sites):
-        return residues
-    # Some writers leave fixed modifications out of the hit.
-    shifts = {at: search.everywhere[s] for at, s in enumerate(sites) if s in search.everywhere}
-    if info is not None:
-        totals = {0: info.get("mod_nterm_mass"), len(residues) + 1: info.get("mod_cterm_mass")}
-        for entry in info.iter("{*}mod_aminoacid_mass"):
-            totals[int(entry.attrib["position"])] = entry.attrib["mass"]
-        for at, total in totals.items():
-            if total and float(total):
-                shifts[at] = search.shift(sites[at], float(total))
-    return write_proforma(residues, shifts)
+    _, name, stated_charge, first_scan, mass, native_id, other_id, time, mobility = values[:9]
+    for hit in places:
+        scores = dict(zip(hit.score_names, values[hit.scores], strict=True))
+        if not lower or is_likely({key: scores[key] for key in PROPHETS if key in scores}):
+            charge, scan = abs(int(stated_charge or 0)), int(first_scan or 0)
+            hits.add(
+                run=run,
+                spectrum=native_id or other_id or (f"scan={scan}" if scan > 0 else name),
+                scan=max(scan, 0),
+                sequence=search.sequence(values[hit.peptide]),
+                charge=charge,
+                proteins=hits.cell(values[hit.proteins], values[hit.descriptions]),
+                scores=scores,
+                retention_time=float(time or nan),
+                mz=float(mass or nan) / charge + PROTON if charge else nan,
+                ion_mobility=number(mobility),
+                lower=lower,
+            )
+        lower = True

@@ -14,6 +14,8 @@ _N_TERMINAL_GROUP, _C_TERMINAL_GROUP = 1.007825, 17.002740
 @lru_cache(maxsize=1 << 16)
 def openms_to_proforma(text: str) -> str:
     """Raises ValueError for an unknown modification or a stray character."""
+    if text.isascii() and text.isalpha() and text.isupper():
+        return text
     residues, position, end = "", 0, 0
     shifts: dict[int, float] = {}
     while end < len(text):

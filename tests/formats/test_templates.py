@@ -1,0 +1,138 @@
+"""Templates and the XML parser alone must read every file alike."""
+
+import re
+from functools import partial
+
+import pandas as pd
+import pytest
+
+from abundia.errors import InputCorruptError
+from abundia.formats.files import xml_records
+from support.both_paths import assert_alike, parser_for
+from support.resources import shared
+from support.scan_files import term
+from support.xml_files import COUNT, FILES, mzml, mzxml, pepxml
+
+
+@pytest.fixture(autouse=True)
+def lifted(monkeypatch):
+    """Counts the records that templates match, which they learn at first sight here."""
+    monkeypatch.setattr(xml_records, "_SIGHTINGS_PER_LESSON", 1)
+    monkeypatch.setattr(xml_records, "_CHUNK_BYTES", 3001)
+    counts, redeem = [], xml_records._Lifter.redeem
+
+    def counted(self, number):
+        name, records = redeem(self, number)
+        counts.append(len(records) * (name != "offset"))
+        return name, records
+
+    monkeypatch.setattr(xml_records._Lifter, "redeem", counted)
+    return counts
+
+
+RECORD = re.compile(r"<(spectrum|scan(?= )|spectrum_query|PeptideIdentification) .*?</\1>", re.S)
+
+
+def some_records(change):
+    def rewrite(text):
+        numbers = iter(range(1000))
+        return RECORD.sub(lambda m: change(m[0]) if next(numbers) % 7 == 5 else m[0], text)
+
+    return rewrite
+
+
+def reversed_attributes(text):
+    def turned(tag):
+        return " ".join([tag[1], *re.findall(r'\w+="[^"]*"', tag[2])[::-1]])
+
+    return re.sub(r'(<\w+)((?: \w+="[^"]*")+)', turned, text)
+
+
+def with_prefix(text):
+    text = re.sub(r"<(/?)(?=\w)", r"<\1p:", text)
+    return re.sub(r"<p:\w+", r'\g<0> xmlns:p="urn:p"', text, count=1)
+
+
+SPELLINGS = {
+    "as written": lambda text: text,
+    "attribute order": reversed_attributes,
+    "attribute order at times": some_records(reversed_attributes),
+    "single quotes": lambda text: text.replace('"', "'"),
+    "Windows line ends": lambda text: text.replace("><", ">\r\n\t<"),
+    "spaces in tags": some_records(lambda r: r.replace('="', ' =\n"').replace("/>", " />")),
+    "comments inside": some_records(lambda record: record.replace("><", "><!-- <a> --><")),
+    "records in comments": some_records(lambda record: f"{record}<!-- {record} -->"),
+    "records in instructions": some_records(lambda record: f"<?old {record} ?>{record}"),
+    "references": some_records(lambda record: record.replace("4", "&#52;")),
+    "entities": lambda text: text.replace("/>", ' note="&quot;é&gt;>"/>'),
+    "stale index": lambda text: re.sub(r">\d+</offset", ">7</offset", text),
+    "prefixes": with_prefix,
+}
+
+
+def read(tmp_path, name, text):
+    (tmp_path / name).write_bytes(text.encode())
+    return partial(parser_for(name), tmp_path / name)
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+@pytest.mark.parametrize("name", FILES)
+def test_every_spelling_reads_as_the_plain_file_does(tmp_path, name, spelling, lifted):
+    expected = read(tmp_path, name, FILES[name]())(False)
+    parse = read(tmp_path, name, SPELLINGS[spelling](FILES[name]()))
+    assert_alike(xml_records.with_fallback(parse), expected)
+    assert_alike(parse(False), expected)
+    if spelling not in ("prefixes", "references"):
+        assert sum(lifted) >= 0.8 * COUNT
+
+
+@pytest.mark.parametrize("ranks", [(2, 1, 3), (3, 2, 1), (1, 1, 2)])
+def test_hits_out_of_rank_order(tmp_path, ranks, lifted):
+    expected = read(tmp_path, "a.pep.xml", pepxml(ranks=(1,)))(False)
+    assert_alike(read(tmp_path, "a.pep.xml", pepxml(ranks=ranks))(True), expected)
+    assert sum(lifted) == COUNT
+
+
+def test_a_lower_hit_with_a_probability_is_not_passed_over(tmp_path):
+    likely = '<peptideprophet_result probability="0.9"/></search_hit>\n</search_result>'
+    text = some_records(lambda r: r.replace("</search_hit>\n</search_result>", likely))(pepxml())
+    assert len(read(tmp_path, "a.pep.xml", text)(True).psms) == COUNT + 5
+
+
+def test_parameter_groups(tmp_path, lifted):
+    expected = read(tmp_path, "a.mzML", mzml())(False)
+    group = f'<referenceableParamGroup id="g">{term(1000511, 1)}</referenceableParamGroup><run>'
+    text = mzml().replace(term(1000511, 1), '<referenceableParamGroupRef ref="g"/>')
+    assert_alike(read(tmp_path, "a.mzML", text.replace("<run>", group))(True), expected)
+    assert sum(lifted) == COUNT
+
+
+def test_nested_scans_keep_their_order(tmp_path, lifted):
+    expected = read(tmp_path, "a.mzXML", mzxml())(False)
+    text = re.sub(r"</scan>\n(<scan [^>]*msLevel=\"2\".*?</scan>)", r"\1</scan>", mzxml())
+    assert_alike(read(tmp_path, "a.mzXML", text)(True), expected)
+    assert sum(lifted) == COUNT / 2
+
+
+@pytest.mark.parametrize("damage", ["<", '"', "</a>", "&", "\0"])
+@pytest.mark.parametrize("name", FILES)
+def test_damage_late_in_a_file_is_found_at_its_line(tmp_path, name, damage):
+    text = FILES[name]()
+    at = text.index('="', [*RECORD.finditer(text)][30].start()) + 2
+    parse = read(tmp_path, name, text[:at] + damage + text[at:])
+    with pytest.raises(InputCorruptError, match=f"line {text.count(chr(10), 0, at) + 1},"):
+        xml_records.with_fallback(parse)
+
+
+def test_real_files(lifted, monkeypatch):
+    monkeypatch.setattr(xml_records, "_CHUNK_BYTES", 1 << 18)
+    monkeypatch.setattr(xml_records, "_SIGHTINGS_PER_LESSON", 4)
+    names = pd.read_csv(shared("data/formats/FACTS.tsv"), sep="\t")["file"]
+    names = names[names.str.match("(mzx?ml|pepxml|idxml)/")]
+    helped = 0
+    for name in names:
+        lifted.clear()
+        parse = partial(parser_for(name), shared(f"data/formats/{name}"))
+        assert_alike(parse(True), parse(False))
+        helped += sum(lifted) > 0
+    assert len(names) >= 30 and helped >= 20
