@@ -28,7 +28,7 @@ def test_the_separate_commands_add_up_to_run(cli, simulated, tmp_path):
     references = ("-fasta", simulated.fasta, "-design", simulated.design)
     cli("convert", "-in", simulated.ids, "-out", psms)
     cli("extract", "-ids", psms, "-in", simulated.spectra, "-out", ions, *references)
-    cli("infer", "-in", psms, "-out_proteins", groups)
+    cli("infer", "-in", psms, "-fasta", simulated.fasta, "-out_proteins", groups)
     cli("quantify", "-in", ions, "-groups", groups, "-out_proteins", parts, *references)
     cli("run", "-ids", simulated.ids, "-in", simulated.spectra, "-out_proteins", whole, *references)
     pd.testing.assert_frame_equal(read(parts), read(whole), rtol=1e-9)

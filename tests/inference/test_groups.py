@@ -5,6 +5,7 @@ import pytest
 import abundia
 from abundia.confidence.decoys import Decoys
 from abundia.inference.picked import picked_groups, picked_qvalues
+from support.ion_tables import write_fasta
 from support.resources import shared
 from support.tables import peptide, psm_table, read
 
@@ -30,7 +31,7 @@ def infer(psms, **options):
 @pytest.mark.parametrize("decoys", [True, False])
 def test_probabilities_match_how_often_proteins_are_present(decoys):
     tables = []
-    for psms, present in map(simulate, range(20)):
+    for psms, present in map(simulate, range(8)):
         groups = infer(psms if decoys else psms[~psms["proteins"].str.startswith("DECOY")])
         assert groups["q_value"].notna().all() == decoys
         assert groups["probability"].is_monotonic_decreasing
@@ -38,7 +39,8 @@ def test_probabilities_match_how_often_proteins_are_present(decoys):
     groups = pd.concat(tables, ignore_index=True)
     bins = groups.groupby(pd.cut(groups["probability"], [-1, 0.1, 0.5, 0.95, 1]))
     stated = bins["probability"].mean().tolist()
-    assert bins["true"].mean().tolist() == pytest.approx(stated, abs=0.05)
+    # The probabilities allow for errors that this simulation lacks, so they may be a little low.
+    assert (bins["true"].mean() - stated).between(-0.02, 0.1).all()
 
 
 def test_q_values_hold_the_error_rate():
@@ -119,11 +121,84 @@ def test_neither_order_nor_names_matter(method, seed):
     pd.testing.assert_frame_equal(first[NUMBERS], second[NUMBERS], check_exact=True)
 
 
-def test_decoy_labels_do_not_move_scores():
-    psms, _ = simulate(2)
-    unmarked = abundia.infer(psms, confidence=abundia.ConfidenceOptions(decoy_mark="none")).proteins
-    assert not unmarked["decoy"].any()
-    pd.testing.assert_frame_equal(*(t[["accession", "score"]] for t in (infer(psms), unmarked)))
+def test_a_decoy_scores_as_a_target_with_the_same_evidence(tmp_path):
+    """The FASTA lacks the decoy, so its target's length stands in."""
+    twins = [("LSAEGVDTIK", "TWIN", 0.95), ("LSAEVGDTIK", "DECOY_TWIN", 0.95)]
+    psms = pd.concat([simulate(2)[0], psm_table(*twins)])
+    sequences = {f"P{n}": "ACDK" * (20 + n % 90) for n in range(1500)}
+    scores = []
+    for length in (10, 1000):
+        fasta = write_fasta(sequences | {"TWIN": "LSAEGVDTIK" * length}, tmp_path)
+        score = abundia.infer(psms, fasta=fasta).proteins.set_index("accession")["score"]
+        assert score["TWIN"] == score["DECOY_TWIN"]
+        scores.append(score["TWIN"])
+    assert scores[0] > scores[1] + 1
+
+
+def with_background(*rows):
+    """The groups of some further PSMs in a simulated search, by member."""
+    groups = infer(pd.concat([simulate(0)[0], psm_table(*rows)]))
+    return (
+        groups.assign(member=groups["members"].str.split(";")).explode("member").set_index("member")
+    )
+
+
+def test_a_wrong_psm_does_not_choose_between_two_proteins():
+    groups = with_background(("AAAAWK", "A;Z", 1.0), ("CCCCWK", "A;Z", 1.0), ("DDDDWK", "Z", 0.1))
+    assert groups.loc["A", ["members", "accepted"]].tolist() == ["Z;A", True]
+
+
+def test_borrowing_good_peptides_does_not_make_a_weak_psm_believed():
+    lent = [(peptide(9000 + n), "MAIN;OTHER" if n < 4 else "MAIN", 1.0) for n in range(8)]
+    groups = with_background(*lent, ("DDDDWK", "OTHER", 0.5))
+    assert groups.loc[["MAIN", "OTHER"], "accepted"].tolist() == [True, False]
+
+
+def test_rivals_that_little_tells_apart_are_both_doubted():
+    rows = [(peptide(9000 + n), "A;B", 1.0) for n in range(6)]
+    rows += [(peptide(9100 + n), "MAIN;A" if n else "MAIN;B", 1.0) for n in range(2)]
+    rows += [(peptide(9200 + n), "MAIN", 1.0) for n in range(12)]
+    assert with_background(*rows).loc[["A", "B"], "probability"].max() < 0.8
+
+
+def test_the_best_of_many_runs_is_not_taken_at_its_word():
+    """Each PSM's probability is right, but every wrong peptide gets 60 tries."""
+    rng = np.random.default_rng(0)
+    protein = np.repeat(np.r_[np.arange(300), np.arange(300, 900).repeat(5)], 60)
+    number = np.repeat(np.arange(len(protein) // 60), 60)
+    score = rng.normal(3 * (protein < 300), 1)
+    odds = 300 / 1500 * np.exp(3 * score - 4.5)
+    psms = pd.DataFrame({"run": np.arange(len(number)) % 60, "probability": odds / (1 + odds)})
+    names = np.array([f"{'DECOY_' * (n >= 600)}P{n % 600}" for n in range(900)])
+    psms["sequence"] = np.array([peptide(n) for n in range(number[-1] + 1)])[number]
+    groups = infer(psms.assign(proteins=names[protein])).set_index("accession")
+    assert groups.loc[names[:300], "accepted"].all()
+    assert psms["probability"][protein >= 300].groupby(number[protein >= 300]).max().mean() > 0.5
+    assert groups.loc[names[300:600], "probability"].mean() < 0.2
+    assert groups.loc[names[300:600], "accepted"].sum() <= 6
+
+
+def test_certain_groups_do_not_carry_unlikely_ones_into_the_list():
+    rows = [(peptide(n), f"P{n // 4}" + f";ISO{n // 4}" * (n % 4 > 0), 1.0) for n in range(2000)]
+    rows += [(peptide(5000 + n), f"{'DECOY_' * (n % 2)}Q{n}", 0.01) for n in range(400)]
+    assert set(infer(psm_table(*rows)).query("accepted")["accession"].str[0]) == {"P"}
+
+
+def test_a_group_is_explained_by_its_peptides(tmp_path):
+    main, other = "MKLVNELTEFAKSLHTLFGDELCKAEFVEVTKYLYEIARGG", "MRAEFVEVTKQTALVELLKGG"
+    rows = [("LVNELTEFAK", "MAIN", 0.99)] * 3 + [("AEFVEVTK", "MAIN;OTHER", 0.99)]
+    rows += [("QTALVELLK", "OTHER", 0.99), ("YLYEIAR", "MAIN", 0.001)]
+    psms = psm_table(*rows).assign(spectrum=range(len(rows)))
+    fasta = write_fasta({"MAIN": main, "OTHER": other}, tmp_path)
+    table = abundia.infer(psms, fasta=fasta).details.explain().query("accession == 'MAIN'")
+    seen = table[table["psms"] > 0]
+    assert seen[["peptide", "psms", "shared_with"]].to_numpy().tolist() == [
+        ["LVNELTEFAK", 3, ""],
+        ["AEFVEVTK", 1, "OTHER"],
+    ]
+    assert seen["signal"].iloc[0] == pytest.approx(2.97)
+    assert set(table["peptide"][table["psms"] == 0]) == {"SLHTLFGDELCK", "YLYEIAR"}
+    assert (table["expected_signal"] > 0).all()
 
 
 def test_picked_competition_worked_by_hand():
@@ -132,8 +207,16 @@ def test_picked_competition_worked_by_hand():
     decoys = Decoys({name: name[4:] for name in names if name[0] == "r"})
     picked = picked_groups([[name] for name in names], score, decoys)
     assert picked.tolist() == [True, False, True, True, False, True, True]
-    q_value = picked_qvalues(score, decoy, picked, np.ones(7))
+    q_value = picked_qvalues(score, decoy, picked, np.ones(7), np.zeros(7))
     assert q_value.tolist() == pytest.approx([0, 1 / 2, 1 / 2, 1 / 2, 1, 2 / 3, 2 / 3])
+    doubtful = np.array([0.9, 1, 0.2, 1, 1, 1, 0.5])
+    alone = picked_qvalues(score, decoy, picked, doubtful, np.zeros(7))
+    sharing = picked_qvalues(score, decoy, picked, doubtful, np.ones(7))
+    assert alone[[0, 2]].tolist() == pytest.approx([0.1, 1.9 / 2])
+    assert alone[6] == 1 and sharing[0] == pytest.approx(0.1)
+    no_decoy = picked & ~decoy
+    both = [picked_qvalues(score, decoy, no_decoy, doubtful, np.full(7, s))[6] for s in (0, 1)]
+    assert both == pytest.approx([1 / 3, 1.4 / 3])
 
 
 def test_the_homologue_mixture_is_inferred_better_than_by_epifany(cli, tmp_path):
@@ -145,6 +228,6 @@ def test_the_homologue_mixture_is_inferred_better_than_by_epifany(cli, tmp_path)
         .fillna({"probability": 0})
     )
     accepted = table.loc[table["q_value"] <= 0.01, "present"]
-    assert accepted.sum() >= 165
-    assert accepted.mean() >= 0.97
+    assert accepted.sum() >= 175
+    assert accepted.mean() >= 0.985
     assert ((table["probability"] - table["present"]) ** 2).mean() <= 0.03

@@ -53,7 +53,8 @@ def infer(
     targets = [a for a in accessions_in(found.psms) if a not in found.decoys.targets]
     check_database(database, targets, execution.force, journal)
     found = with_acceptance(found, confidence, journal)
-    groups = infer_groups(found.psms, found.decoys, inference, journal)
+    inferred = infer_groups(found.psms, found.decoys, inference, journal, database)
+    groups = inferred.groups
     provenance = Provenance(
         searches=found.searches,
         locations=found.locations,
@@ -62,5 +63,5 @@ def infer(
         options=(confidence, inference),
         notes=tuple(journal.notes),
     )
-    details = Details(provenance=provenance, groups=groups)
+    details = Details(provenance=provenance, groups=groups, explain=inferred.explain)
     return with_annotations(Analysis(proteins=groups, psms=found.psms, details=details))

@@ -100,7 +100,8 @@ def run(
     references = load_references(database, found.enzyme, model, standards, journal)
 
     found = with_acceptance(found, confidence, journal)
-    groups = infer_groups(found.psms, found.decoys, inference, journal)
+    inferred = infer_groups(found.psms, found.decoys, inference, journal, database)
+    groups = inferred.groups
     for kind, table in (("PSM", found.psms), ("protein", groups)):
         if not table["accepted"].any():
             raise InputEmptyError(
@@ -124,7 +125,13 @@ def run(
         options=(confidence, inference, extraction, quantification),
         notes=tuple(journal.notes),
     )
-    details = Details(provenance=provenance, groups=groups, quantities=quantities, fits=fits)
+    details = Details(
+        provenance=provenance,
+        groups=groups,
+        explain=inferred.explain,
+        quantities=quantities,
+        fits=fits,
+    )
     analysis = Analysis(
         proteins=proteins, psms=found.psms, ions=ions, design=matched, details=details
     )

@@ -1,5 +1,6 @@
 """Everything that a job found, as the writers need it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -37,10 +38,12 @@ class Details:
 
     `groups` is the unfiltered table from inference. The rows of `quantities.abundance` are those
     of the analysis's `proteins`. `cleavage` and `competition` are the two diagnostics.
+    `explain` makes the table of each group's peptides, which says why it was inferred.
     """
 
     provenance: Provenance
     groups: pd.DataFrame | None = None
+    explain: Callable[[], pd.DataFrame] | None = None
     quantities: Quantities | None = None
     fits: tuple[ExampleFit, ...] = ()
     cleavage: pd.DataFrame | None = None

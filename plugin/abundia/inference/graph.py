@@ -1,14 +1,18 @@
 """The graph of peptides and protein groups."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from abundia.data.arrays import Integers
+from abundia.data.arrays import Flags, Floats, Integers
 from abundia.data.peptides import strip_modifications
 from abundia.data.tables import coded, recoded, split_list
+
+# Rows of a long table that are worked on at once, to bound the memory of temporary arrays.
+CHUNK_ROWS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -35,20 +39,61 @@ def build_graph(table: pd.DataFrame) -> Graph:
         pd.Index([a for names in lists for a in names]), sort=True
     )
     listed_in = np.repeat(np.arange(len(cells)), [len(names) for names in lists])
-    edges = (
-        _incidence(peptide_of, cell_of, (len(peptides), len(cells)))
-        @ _incidence(listed_in, protein_of, (len(cells), len(accessions)))
-    ).tocsc()
-    edges.sort_indices()
-    groups: dict[bytes, list[int]] = {}
-    rows, bounds = edges.indices.astype(">i4"), edges.indptr.tolist()  # big-endian bytes sort
-    for protein in range(len(accessions)):
-        key = rows[bounds[protein] : bounds[protein + 1]].tobytes()
-        groups.setdefault(key, []).append(protein)
-    ordered, names = [groups[key] for key in sorted(groups)], accessions.tolist()
-    merged = edges[:, [proteins[0] for proteins in ordered]].tocsr().astype(float)
-    merged.sort_indices()
-    return Graph(peptides, [[names[p] for p in group] for group in ordered], merged, peptide_of)
+    named = sparse.csr_array((len(peptides), len(cells)), dtype=bool)
+    for first in range(0, len(table), CHUNK_ROWS):
+        rows = slice(first, first + CHUNK_ROWS)
+        named = named + _incidence(peptide_of[rows], cell_of[rows], named.shape)
+    edges = named @ _incidence(listed_in, protein_of, (len(cells), len(accessions)))
+    group, names = equal_columns(edges), np.array(accessions.tolist(), dtype=object)
+    members = [
+        names[proteins].tolist() for proteins in _parts(group, np.argsort(group, kind="stable"))
+    ]
+    return Graph(peptides, members, _joined(edges, group), peptide_of)
+
+
+def merge_alike(graph: Graph, credible: Flags, probability: Floats) -> Graph:
+    """The graph with one group for all that have the same `credible` peptides, if they have any.
+
+    Otherwise a single wrong PSM would decide between two proteins that the data cannot tell
+    apart. The members with the largest sum of peptide `probability` come first.
+    """
+    edges = graph.edges[np.flatnonzero(credible)]
+    alike, count = equal_columns(edges), edges.shape[1]
+    alone = np.bincount(edges.indices, minlength=count) == 0
+    first = np.where(alone, np.arange(count), np.unique(alike, return_index=True)[1][alike])
+    group = np.unique(first, return_inverse=True)[1]
+    parts = _parts(group, np.lexsort((-(probability @ graph.edges), group)))
+    members = [[name for old in part for name in graph.members[old]] for part in parts]
+    return replace(graph, members=members, edges=_joined(graph.edges, group))
+
+
+def equal_columns(matrix: sparse.sparray) -> Integers:
+    """A number for each column, the same where the same rows are filled; in the order of those."""
+    columns = matrix.tocsc()
+    columns.sort_indices()
+    rows, bounds = columns.indices.astype(">i4").tobytes(), (4 * columns.indptr).tolist()
+    keys = [rows[start:end] for start, end in pairwise(bounds)]  # big-endian bytes sort as numbers
+    number = {key: at for at, key in enumerate(sorted(set(keys)))}
+    return np.array([number[key] for key in keys], dtype=np.intp)
+
+
+def edge_peptides(edges: sparse.csr_array) -> Integers:
+    """The row of each stored edge; `edges.indices` has its column."""
+    return np.repeat(np.arange(edges.shape[0]), np.diff(edges.indptr))
+
+
+def _parts(group: Integers, order: Integers) -> list[list[int]]:
+    """The positions in each group, given an `order` that sorts `group`."""
+    bounds, positions = np.r_[0, np.cumsum(np.bincount(group))].tolist(), order.tolist()
+    return [positions[start:end] for start, end in pairwise(bounds)]
+
+
+def _joined(edges: sparse.csr_array, group: Integers) -> sparse.csr_array:
+    """A column per group, with the edges of all its columns."""
+    shape = len(group), int(group.max(initial=-1)) + 1
+    joined = (edges.astype(bool) @ _incidence(np.arange(len(group)), group, shape)).astype(float)
+    joined.sort_indices()
+    return joined
 
 
 def _incidence(rows: Integers, columns: Integers, shape: tuple[int, int]) -> sparse.csr_array:

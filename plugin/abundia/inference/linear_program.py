@@ -1,8 +1,13 @@
 """The linear program of Huang, Zhu and He (2012), equations 5 to 8, in its reduced form.
 
-Minimising the sum of each protein's largest share t_k is a covering problem in t alone: the t_k
-of a peptide's proteins must sum to at least its abundance b_j.
+Minimising the sum of each protein's largest share t_k is a covering problem in t alone:
+
+    minimise sum_k t_k,  so that  sum_{k holds j} t_k >= b_j  for every peptide j,  and t >= 0,
+
+where b_j is the peptide's abundance.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +16,17 @@ from abundia.data.arrays import Floats
 
 # Small enough to choose among the optima without leaving them.
 _TIE_BREAK = 1e-4
+# In that choice, what a shared peptide's abundance counts beside a unique one's: it only settles
+# ties between groups that have nothing of their own.
+_SHARED_SUPPORT = 0.05
+
+
+@dataclass(frozen=True)
+class Split:
+    """Each group's variable t, and each edge's share of its peptide."""
+
+    weight: Floats
+    shares: sparse.csr_array
 
 
 def solve_cover(edges: sparse.csr_array, abundance: Floats) -> Floats:
@@ -22,7 +38,7 @@ def solve_cover(edges: sparse.csr_array, abundance: Floats) -> Floats:
     deficit = abundance - edges @ cover
     rows = np.flatnonzero((degree > 1) & (deficit > 0))
     if len(rows):
-        support = (abundance * np.where(degree == 1, 1, 0.05)) @ edges
+        support = (abundance * np.where(degree == 1, 1, _SHARED_SUPPORT)) @ edges
         cost = 1 + _TIE_BREAK / (1 + np.log1p(support))
         cover += _solve(_binding(edges[rows], deficit[rows]), cost)
     return cover

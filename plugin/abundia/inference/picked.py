@@ -1,13 +1,25 @@
-"""Picked target-decoy competition between protein groups, and their q-values."""
+"""Picked target-decoy competition between protein groups (Savitski et al. 2015), and q-values.
+
+Among the picked groups of a top list with T targets and D decoys,
+
+    FDR = (D + min(1, E_own) + E_shared) / T,
+
+where E_shared is the number of false targets that the probabilities expect among the groups that
+share a good peptide, and E_own that among the others. No decoy imitates the first kind. E_own takes
+the place of the usual 1, which would let nothing pass 1% in a list of under 100.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from abundia.confidence.decoys import Decoys
-from abundia.confidence.qvalues import target_decoy_qvalues
 from abundia.data.accessions import database_key
 from abundia.data.arrays import Flags, Floats
+
+# How many times its list's FDR a group's own chance of being false may be. At 1%, each accepted
+# group is then more likely present than absent.
+_MOST_DILUTION = 50
 
 
 def picked_groups(members: Sequence[Sequence[str]], score: Floats, decoys: Decoys) -> Flags:
@@ -32,15 +44,25 @@ def picked_groups(members: Sequence[Sequence[str]], score: Floats, decoys: Decoy
     return picked
 
 
-def picked_qvalues(score: Floats, decoy: Flags, picked: Flags, probability: Floats) -> Floats:
-    """The picked groups' q-values; any other takes that of the next picked one at or below it."""
-    order = np.flatnonzero(picked)[np.argsort(-score[picked], kind="stable")]
-    q_value = target_decoy_qvalues(score[order], decoy[order], probability[order])
-    return np.append(q_value, 1.0)[np.searchsorted(-score[order], -score)]
+def picked_qvalues(
+    score: Floats, decoy: Flags, picked: Flags, probability: Floats, sharing: Floats
+) -> Floats:
+    """The smallest FDR of a list that holds each group. Equal scores get equal q-values.
+
+    `sharing` is the probability that a group has a correct peptide in common with another.
+    """
+    level = np.unique(-score, return_inverse=True)[1]
+    false = (1 - probability) * ~decoy
+    targets, decoys, own, shared = (
+        np.cumsum(np.bincount(level, values * picked))
+        for values in (~decoy, decoy, false * (1 - sharing), false * sharing)
+    )
+    fdr = np.minimum((decoys + np.minimum(own, 1) + shared) / np.maximum(targets, 1), 1)
+    # A group that was not picked waits for the next one that was.
+    fdr[np.bincount(level, picked) == 0] = 1
+    return np.minimum.accumulate(fdr[::-1])[::-1][level]
 
 
-def expected_error(score: Floats, decoy: Flags, probability: Floats) -> Floats:
-    """The share of false targets that the probabilities expect at or above each score."""
-    _, level = np.unique(-score, return_inverse=True)
-    false = np.cumsum(np.bincount(level, (1 - probability) * ~decoy))
-    return (false / np.maximum(np.cumsum(np.bincount(level, ~decoy)), 1))[level]
+def without_padding(q_value: Floats, probability: Floats) -> Floats:
+    """Raise q-values so that certain groups cannot carry an unlikely one into a strict list."""
+    return np.maximum(q_value, (1 - probability) / _MOST_DILUTION)

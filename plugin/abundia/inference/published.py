@@ -1,19 +1,27 @@
-"""The methods of Huang, Zhu and He (2012), as published."""
+"""The methods of Huang, Zhu and He (2012), as published.
+
+With b_j the abundance of peptide j, and n_j the number of its groups, group k has the abundance
+
+    c_k = sum_j b_j            (multiple counting, equation 2)
+    c_k = sum_j b_j / n_j      (equal division, equation 3)
+    c_k = sum_j d_jk           (the linear program's shares d, equation 9)
+
+and the probability 1 / (1 + exp(A c_k + B)), with A and B from EM.
+"""
 
 import numpy as np
 from scipy import sparse
 
 from abundia.data.arrays import Flags, Floats
-from abundia.inference.calibration import sigmoid
-from abundia.inference.evidence import Split
-from abundia.inference.linear_program import solve_cover, split_by_weight
+from abundia.inference.linear_program import Split, solve_cover, split_by_weight
+from abundia.inference.odds import sigmoid
 
 
 def split_abundance(edges: sparse.csr_array, abundance: Floats, method: str) -> Split:
-    """Protein abundance c_k as the score: equation 2, 3 or 9."""
+    """The shares that give c_k."""
     weight = solve_cover(edges, abundance) if method == "lp" else np.ones(edges.shape[1])
     shares = edges if method == "multiple_counting" else split_by_weight(edges, weight)
-    return Split(weight, shares, abundance @ shares)
+    return Split(weight, shares)
 
 
 def normalised_score(score: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from abundia.data.arrays import Floats, Integers
 from abundia.data.enzymes import Enzyme
-from abundia.response.descriptors import MISSED_CLEAVAGES, WIDTH, describe
+from abundia.response.descriptors import MISSED_CLEAVAGES, WIDTH, describe, describe_in_chunks
 from abundia.response.peptides import Peptides
 
 _PENALTY = 20.0
@@ -29,6 +29,12 @@ class Detection:
 
     def from_descriptors(self, table: Floats) -> Floats:
         return np.einsum("ij,j->i", table, self.weights) + self.intercept
+
+    def predict(self, peptides: Peptides, enzyme: Enzyme) -> Floats:
+        odds = np.empty(len(peptides))
+        for rows, table in describe_in_chunks(peptides, enzyme):
+            odds[rows] = self.from_descriptors(table)
+        return odds
 
 
 def logistic(log_odds: Floats) -> Floats:
