@@ -39,8 +39,9 @@ def convert(
     --------
     >>> psms = convert("a.pep.xml")
     """
-    journal = Journal(progress=not (execution or ExecutionOptions()).no_progress)
+    execution = execution or ExecutionOptions()
+    journal = Journal(progress=not execution.no_progress)
     database = load_database(fasta, journal)
     options = confidence or ConfidenceOptions()
-    found = read_identifications(ids, database, options, journal, strict=False)
-    return found.psms.drop(columns=["search", "competing"])
+    found = read_identifications(ids, database, options, journal, False, execution.threads)
+    return found.records.filled(found.psms.drop(columns=["search", "competing"]))

@@ -62,10 +62,12 @@ def extract(
     confidence, execution = confidence or ConfidenceOptions(), execution or ExecutionOptions()
     journal = Journal(progress=not execution.no_progress)
     files, stated = checked_spectra(spectra, execution), load_design(design, journal)
-    found = read_identifications(ids, load_database(fasta, journal), confidence, journal)
+    options, database = extraction or ExtractionOptions(), load_database(fasta, journal)
+    found = read_identifications(
+        ids, database, confidence, journal, True, execution.threads, options.scheduler
+    )
     found, by_run = pair_spectra(found, files, journal)
     found = with_acceptance(found, confidence, journal)
     matched = design_for(list(found.files), stated, design, journal)
     found, by_run = included_runs(found, by_run, matched)
-    options = extraction or ExtractionOptions()
     return extract_ions(found, by_run, matched, options, execution, journal)[0]

@@ -1,5 +1,7 @@
 """Search results to protein groups."""
 
+from dataclasses import replace
+
 from abundia.data.analysis import Analysis, Details, Provenance
 from abundia.data.journal import Journal
 from abundia.data.tables import accessions_in
@@ -49,7 +51,7 @@ def infer(
     execution = execution or ExecutionOptions()
     journal = Journal(progress=not execution.no_progress)
     database = load_database(fasta, journal)
-    found = read_identifications(ids, database, confidence, journal)
+    found = read_identifications(ids, database, confidence, journal, threads=execution.threads)
     targets = [a for a in accessions_in(found.psms) if a not in found.decoys.targets]
     check_database(database, targets, execution.force, journal)
     found = with_acceptance(found, confidence, journal)
@@ -63,5 +65,7 @@ def infer(
         options=(confidence, inference),
         notes=tuple(journal.notes),
     )
-    details = Details(provenance=provenance, groups=groups, explain=inferred.explain)
-    return with_annotations(Analysis(proteins=groups, psms=found.psms, details=details))
+    details = Details(
+        provenance=provenance, groups=groups, explain=inferred.explain, records=found.records
+    )
+    return replace(with_annotations(Analysis(proteins=groups, details=details)), psms=found.psms)

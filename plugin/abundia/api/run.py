@@ -1,6 +1,7 @@
 """The whole job: search results and spectra to protein abundances."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from abundia.data.analysis import Analysis, Details, Provenance
 from abundia.data.journal import Journal, listed
@@ -91,7 +92,9 @@ def run(
     pairs = planned_pairs(design, fasta, comparison) if comparison else []
     database = inputs.load_database(fasta, journal)
     check_method(quantification, database)
-    found = read_identifications(ids, database, confidence, journal)
+    found = read_identifications(
+        ids, database, confidence, journal, True, execution.threads, extraction.scheduler
+    )
     found, by_run = pair_spectra(found, files, journal)
     matched = inputs.design_for(list(found.files), stated, design, journal)
     found, by_run = included_runs(found, by_run, matched)
@@ -131,8 +134,9 @@ def run(
         explain=inferred.explain,
         quantities=quantities,
         fits=fits,
+        records=found.records,
     )
-    analysis = Analysis(
-        proteins=proteins, psms=found.psms, ions=ions, design=matched, details=details
-    )
-    return with_annotations(with_comparison(analysis, pairs, comparison or ComparisonOptions()))
+    analysis = Analysis(proteins=proteins, ions=ions, design=matched, details=details)
+    analysis = with_annotations(with_comparison(analysis, pairs, comparison or ComparisonOptions()))
+    # Last, since copying an analysis would fill its PSM table.
+    return replace(analysis, psms=found.psms)

@@ -10,6 +10,7 @@ from abundia.data.database import Database
 from abundia.data.fits import ExampleFit
 from abundia.data.journal import Note
 from abundia.data.quantities import Quantities
+from abundia.data.records import Records
 from abundia.data.search import SearchSettings
 from abundia.options.declaration import Options
 
@@ -48,6 +49,20 @@ class Details:
     fits: tuple[ExampleFit, ...] = ()
     cleavage: pd.DataFrame | None = None
     competition: pd.DataFrame | None = None
+    records: Records = field(default_factory=Records)
+
+
+class _FilledOnUse:
+    """A lean PSM table, which gets its other columns when a user first asks for it."""
+
+    def __get__(self, analysis: "Analysis | None", owner: type) -> pd.DataFrame | None:
+        if analysis is None or (psms := lean_psms(analysis)) is None:
+            return None
+        self.__set__(analysis, psms := analysis.details.records.filled(psms))
+        return psms
+
+    def __set__(self, analysis: "Analysis", psms: pd.DataFrame | None) -> None:
+        vars(analysis)["psms"] = psms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,11 +88,16 @@ class Analysis:
     """
 
     proteins: pd.DataFrame
-    psms: pd.DataFrame | None = None
+    psms: pd.DataFrame | None = _FilledOnUse()
     ions: pd.DataFrame | None = None
     design: pd.DataFrame | None = None
     comparison: pd.DataFrame | None = None
     details: Details = field(repr=False)
+
+
+def lean_psms(analysis: Analysis) -> pd.DataFrame | None:
+    """The PSMs as they are held, which `details.records.filled` completes, a part at a time."""
+    return vars(analysis)["psms"]
 
 
 def reported_groups(analysis: Analysis) -> pd.DataFrame:

@@ -24,6 +24,7 @@ RESIDUE_MASS = {
     "V": 99.068413913, "W": 186.079312950, "Y": 163.063328533,
 }  # fmt: skip
 
+_MASS_OF_LETTER = np.array([RESIDUE_MASS.get(chr(code), np.nan) for code in range(128)])
 _TAG = r"\[[^\[\]]+\]"
 _PROFORMA = re.compile(rf"(?:((?:{_TAG})+)-)?((?:[A-Z](?:{_TAG})*)+)(?:-((?:{_TAG})+))?")
 _RESIDUE = re.compile(rf"([A-Z])((?:{_TAG})*)")
@@ -100,7 +101,13 @@ def strip_modifications(sequences: Iterable[str]) -> list[str]:
 
 def neutral_masses(sequences: Iterable[str]) -> Floats:
     """The mass of each ProForma sequence."""
-    return np.array([parse_proforma(text).mass for text in sequences], dtype=float)
+    texts = list(sequences)
+    letters = np.frombuffer("".join(texts).encode("ascii", "replace"), np.uint8)
+    owner = np.repeat(np.arange(len(texts)), [len(text) for text in texts])
+    masses = np.bincount(owner, _MASS_OF_LETTER[letters], len(texts)) + WATER
+    tagged = np.flatnonzero(np.isnan(masses))
+    masses[tagged] = [parse_proforma(texts[at]).mass for at in tagged.tolist()]
+    return masses
 
 
 def mass_to_charge(mass: Floats, charge: Integers) -> Floats:

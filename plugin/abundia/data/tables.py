@@ -4,8 +4,10 @@ In a conformed table, `run`, `sequence` and `proteins` are categorical with sort
 missing number is NaN, missing text is "", and an unknown charge or scan is 0.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Literal, NoReturn
 
 import numpy as np
@@ -173,19 +175,39 @@ def recoded(column: pd.Series, rename: Callable[[list[str]], Iterable[str]]) -> 
     return pd.Series(values, index=column.index)
 
 
-def join_tables(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Conformed tables one below the other, still categorical."""
+def join_tables(tables: Sequence[pd.DataFrame], use_up: bool = False) -> pd.DataFrame:
+    """Conformed tables one below the other, still categorical.
+
+    With `use_up`, each column is taken out of the tables once it is joined, to save memory.
+    """
     if len(tables) == 1:
         return tables[0]
-    tables = [table.copy(deep=False) for table in tables]
-    for name in {name for table in tables for name in table.select_dtypes("category")}:
-        for table in tables:
-            if name not in table:
-                table[name] = pd.Series("", index=table.index, dtype="category")
-        names = pd.Index(sorted({n for t in tables for n in t[name].cat.categories}), dtype="str")
-        for table in tables:
-            table[name] = table[name].cat.set_categories(names)
-    return pd.concat(tables, ignore_index=True)
+    joined = {}
+    for name in dict.fromkeys(name for table in tables for name in table):
+        parts = [
+            table.pop(name) if use_up and name in table else table.get(name) for table in tables
+        ]
+        coded_parts = [
+            p for p in parts if p is not None and isinstance(p.dtype, pd.CategoricalDtype)
+        ]
+        filler = pd.Series([""], dtype="category") if coded_parts else pd.Series([np.nan])
+        parts = [
+            filler.iloc[np.zeros(len(table), int)] if part is None else part
+            for part, table in zip(parts, tables, strict=True)
+        ]
+        joined[name] = _joined_codes(parts) if coded_parts else pd.concat(parts, ignore_index=True)
+    return pd.DataFrame(joined, copy=False)
+
+
+def _joined_codes(parts: list[pd.Series]) -> pd.Series:
+    number: dict[str, int] = defaultdict(count().__next__)
+    codes, end = np.empty(sum(map(len, parts)), np.int32), 0
+    for part in parts:
+        values = part.astype("category").array
+        known = np.array([*map(number.__getitem__, values.categories.tolist()), -1], np.int32)
+        codes[end : (end := end + len(part))] = known[values.codes]
+    rank, names = pd.factorize(pd.Index(list(number), dtype="str"), sort=True)
+    return pd.Series(pd.Categorical.from_codes(np.append(rank, -1).astype(np.int32)[codes], names))
 
 
 def protein_list(accessions: Iterable[str]) -> str:
@@ -200,7 +222,7 @@ def split_list(cell: str) -> list[str]:
 
 def accessions_in(table: pd.DataFrame) -> list[str]:
     """Every accession in a table's `proteins` column, sorted."""
-    return sorted({name for cell in coded(table["proteins"])[1] for name in split_list(cell)})
+    return sorted(set(";".join(coded(table["proteins"])[1]).split(";")) - {""})
 
 
 def _joined(cell: object) -> object:
@@ -223,7 +245,8 @@ def _check_sequences(table: pd.DataFrame, source: str) -> None:
 def _conform_identity(table: pd.DataFrame, source: str) -> pd.DataFrame:
     _check_sequences(table, source)
     table["proteins"] = recoded(
-        table["proteins"], lambda cells: (protein_list(c.split(";")) for c in cells)
+        table["proteins"],
+        lambda cells: (protein_list(c.split(";")) if ";" in c else c for c in cells),
     )
     return table
 

@@ -6,28 +6,17 @@ import weakref
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import pandas as pd
 
 from abundia.errors import InputUnreadableError
+from abundia.storage import Held, Stored
 
 # A small study never touches the disk.
 MEMORY_BYTES = 1 << 26
 # What is left to others on the disk of temporary files.
 SPARE_BYTES = 1 << 30
-
-
-class Stored(Protocol):
-    def load(self) -> pd.DataFrame: ...
-
-
-@dataclass(frozen=True)
-class Held:
-    table: pd.DataFrame
-
-    def load(self) -> pd.DataFrame:
-        return self.table.copy(deep=False)
 
 
 class Shelf:

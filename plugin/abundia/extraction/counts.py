@@ -1,28 +1,36 @@
 """Spectral counts: the ions that accepted PSMs stand for."""
 
+import numpy as np
 import pandas as pd
 
 from abundia.data.peptides import mass_to_charge, neutral_masses
+from abundia.data.records import RECORD, Records
 from abundia.data.tables import coded
 
 ION = ["run", "sequence", "charge"]
+_BLOCK_ROWS = 1 << 19
 
 
-def count_spectra(psms: pd.DataFrame) -> pd.DataFrame:
-    """An ion table with plain and probability-weighted counts, sorted by run, sequence and charge.
+def count_spectra(psms: pd.DataFrame, records: Records | None = None) -> pd.DataFrame:
+    """An ion table with plain and probability-weighted counts, of PSMs in their fixed order.
 
     `probability` and `retention_time` are those of the ion's best PSM; `mz` is theoretical.
     """
-    ranked = psms.sort_values("probability", ascending=False, kind="stable")
-    ions = ranked.groupby(ION).agg(
-        proteins=("proteins", "first"),
-        spectral_count=("probability", "size"),
-        weighted_count=("probability", "sum"),
-        probability=("probability", "first"),
-        retention_time=("retention_time", "first"),
-    )
-    ions = ions.reset_index().astype({"spectral_count": float})
+    new = np.arange(len(psms)) == 0
+    for key in (psms["run"].cat.codes, psms["sequence"].cat.codes, psms["charge"]):
+        new[1:] |= np.diff(key) != 0
+    best, probability = np.flatnonzero(new), psms["probability"].to_numpy()
+    ions = psms[[*ION, "proteins"]].iloc[best].reset_index(drop=True)
+    ions["spectral_count"] = np.diff(best, append=len(psms)).astype(float)
+    ions["weighted_count"] = np.add.reduceat(probability, best)
+    ions["probability"] = probability[best]
+    time = np.empty(len(best))
+    for start in range(0, len(best), _BLOCK_ROWS):
+        rows = psms.iloc[best[start : start + _BLOCK_ROWS]]
+        if records and RECORD in rows:
+            rows = records.filled(rows[[RECORD]], "retention_time")
+        time[start : start + _BLOCK_ROWS] = rows["retention_time"]
     codes, sequences = coded(ions["sequence"])
-    return ions.assign(
-        mz=mass_to_charge(neutral_masses(sequences)[codes], ions["charge"].to_numpy())
-    )
+    ions["retention_time"] = time
+    ions["mz"] = mass_to_charge(neutral_masses(sequences)[codes], ions["charge"].to_numpy())
+    return ions

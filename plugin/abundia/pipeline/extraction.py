@@ -51,9 +51,10 @@ def extract_ions(
         lambda cells: (protein_list(a for a in split_list(c) if a not in decoys) for c in cells),
     )
     psms = psms.assign(proteins=targets)
-    ions = count_spectra(psms)
+    ions = count_spectra(psms, found.records)
     fits: tuple[ExampleFit, ...] = ()
     if spectra and len(psms):
+        psms = found.records.filled(psms)
         for run in sorted(set(spectra) - set(ions["run"].unique())):
             if found.files[run]:
                 journal.warn(f"{found.files[run]}: no PSM of the run {run} is accepted.")

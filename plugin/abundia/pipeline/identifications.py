@@ -15,20 +15,23 @@ from abundia.confidence.probabilities import assign_probabilities
 from abundia.confidence.repeats import repeated_matches
 from abundia.confidence.scores import split_by_engine
 from abundia.data.annotations import Annotation, merged
+from abundia.data.arrays import Integers
 from abundia.data.database import Database
 from abundia.data.enzymes import Enzyme
-from abundia.data.fixed_modifications import add_fixed, parse_fixed
+from abundia.data.fixed_modifications import parse_fixed
 from abundia.data.journal import Journal, listed
 from abundia.data.labels import check_label_free, labelled_error
 from abundia.data.peptides import strip_modifications
+from abundia.data.records import Records
 from abundia.data.runs import run_name
 from abundia.data.search import SearchResult, SearchSettings
-from abundia.data.tables import coded, conform_psms, join_tables, recoded
-from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError
-from abundia.formats.recognition import read_search_result
+from abundia.data.tables import coded, join_tables, recoded
+from abundia.errors import IncompatibleInputError, MissingOptionError
+from abundia.execution.shelf import Shelf
 from abundia.options.confidence import ConfidenceOptions
-from abundia.pipeline.inputs import Sources, as_list, name_of
+from abundia.pipeline.inputs import Sources
 from abundia.pipeline.run_identity import settle_runs
+from abundia.pipeline.search_files import read_search_files
 
 _RANK_FILE = re.compile(r"_rank\d+\.pep", re.IGNORECASE)
 
@@ -37,11 +40,13 @@ _RANK_FILE = re.compile(r"_rank\d+\.pep", re.IGNORECASE)
 class Identifications:
     """All PSMs of a job in a fixed order. `files` and `locations` are by run, empty runs too.
 
-    Until acceptance, the PSMs have `search`, their file's number, and `competing`. `repeated` says
-    that several searches hold targets of one run.
+    The table is lean: `records.filled` gives any of its rows their spectra. Until acceptance, the
+    PSMs have `search`, their file's number, and `competing`. `repeated` says that several searches
+    hold targets of one run.
     """
 
     psms: pd.DataFrame
+    records: Records
     decoys: Decoys
     searches: tuple[SearchSettings, ...]
     files: dict[str, str]
@@ -62,17 +67,19 @@ def read_identifications(
     options: ConfidenceOptions,
     journal: Journal,
     strict: bool = True,
+    threads: int = 1,
+    scheduler: str = "",
 ) -> Identifications:
     """Every top hit. Unless `strict`, a PSM may be left without proteins or a probability."""
     fixed = parse_fixed(options.fixed_modifications)
-    results = add_fixed(_read(sources, journal), fixed, journal)
+    records = Records(Shelf().put)
+    results = read_search_files(sources, fixed, records, threads, scheduler, journal)
     results = _with_proteins(results, database, options, strict, journal)
     known = database.accessions if database else []
     results, decoys = label_decoys(results, options.decoy_mark, known, journal)
-    results = [part for r in settle_runs(results, journal) for part in split_by_engine(r)]
+    results = [part for r in settle_runs(results, records, journal) for part in split_by_engine(r)]
     results = mark_competing(results, journal)
     results = assign_probabilities(results, options.accept_filtered, strict, journal)
-    psms = join_tables([r.psms.assign(search=at) for at, r in enumerate(results) if len(r.psms)])
     files: dict[str, str] = {}
     locations: dict[str, str] = {}
     for result in results:
@@ -83,9 +90,10 @@ def read_identifications(
     locations = {run: locations.get(run, "") for run in files}
     repeated = bool(_repeated_runs(results, journal))
     annotations = merged(result.annotations for result in results)
-    return Identifications(
-        in_fixed_order(psms), decoys, searches, files, locations, repeated, annotations
-    )
+    tables = [r.psms.assign(search=np.int32(at)) for at, r in enumerate(results) if len(r.psms)]
+    del results
+    psms = in_fixed_order(join_tables(tables, use_up=True), records)
+    return Identifications(psms, records, decoys, searches, files, locations, repeated, annotations)
 
 
 def check_quantifiable(found: Identifications, force: bool, journal: Journal) -> None:
@@ -100,43 +108,42 @@ def check_quantifiable(found: Identifications, force: bool, journal: Journal) ->
 def with_acceptance(
     found: Identifications, options: ConfidenceOptions, journal: Journal
 ) -> Identifications:
-    """Each match once, with `q_value` and `accepted`."""
-    psms = found.psms.drop(columns="search")
-    if found.repeated and (again := repeated_matches(psms, found.psms["search"].to_numpy())).any():
+    """Each match once, with `q_value` and `accepted`. The given table is used up."""
+    psms, again = found.psms, np.zeros(len(found.psms), bool)
+    for rows in _by_run(psms) if found.repeated else ():
+        run = found.records.filled(psms.iloc[rows])
+        again[rows] = repeated_matches(run, run["search"].to_numpy())
+    del psms["search"]
+    if again.any():
         journal.info(f"{again.sum():,} PSMs repeat another file's and are counted once.")
-        psms = psms[~again].reset_index(drop=True)
+        psms = _taken(psms, np.flatnonzero(~again))
     return replace(found, psms=accept_psms(psms, options, journal))
 
 
-def in_fixed_order(psms: pd.DataFrame) -> pd.DataFrame:
-    """The rows in an order that depends on neither the input's nor the proteins' names."""
-    keys = [psms[name].cat.codes for name in ("run", "sequence")]
-    keys += [psms["charge"], -psms["probability"], psms["retention_time"], psms["mz"]]
-    spectrum = pd.util.hash_array(psms["spectrum"].to_numpy(object), categorize=False)
-    keys += [psms["scan"], spectrum, psms["proteins"].cat.codes, psms["score"], psms["decoy"]]
-    return psms.iloc[np.lexsort(keys[::-1])].reset_index(drop=True)
+def in_fixed_order(psms: pd.DataFrame, records: Records) -> pd.DataFrame:
+    """The rows by run, ion and falling probability; ties depend on no order or protein name."""
+    ordered = []
+    for rows in _by_run(psms):
+        run = records.filled(psms.iloc[rows])
+        keys = [run["sequence"].cat.codes, run["charge"], -run["probability"]]
+        spectrum = pd.util.hash_array(run["spectrum"].to_numpy(object), categorize=False)
+        keys += [run["retention_time"], run["mz"], run["scan"], spectrum]
+        keys += [run["proteins"].cat.codes, run["score"], run["decoy"]]
+        ordered.append(rows[np.lexsort(keys[::-1])])
+    return _taken(psms, np.concatenate(ordered))
 
 
-def _read(sources: Sources, journal: Journal) -> list[SearchResult]:
-    items = as_list(sources)
-    if not items:
-        raise MissingOptionError("No search results were given. Name at least one file.")
-    results = [
-        SearchResult(name_of(item), conform_psms(item, name_of(item)))
-        if isinstance(item, pd.DataFrame)
-        else read_search_result(item, journal)
-        for item in journal.track(items, "Reading search results")
-    ]
-    empty = [result.source for result in results if result.psms.empty]
-    if len(empty) == len(results):
-        raise InputEmptyError(
-            f"{listed(empty)}: there are no identifications. Check the search that wrote the file."
-        )
-    if empty:
-        journal.warn(f"{listed(empty)}: there are no identifications; carrying on without.")
-    count = sum(len(result.psms) for result in results)
-    journal.info(f"Read {count:,} PSMs from {listed((r.source for r in results), 3)}.")
-    return sorted(results, key=lambda result: result.source)
+def _by_run(psms: pd.DataFrame) -> list[Integers]:
+    """The positions of each run's rows, in the order of the runs' names."""
+    codes = psms["run"].cat.codes.to_numpy()
+    ends = np.cumsum(np.bincount(codes))
+    return [rows for rows in np.split(np.argsort(codes, kind="stable"), ends) if len(rows)]
+
+
+def _taken(psms: pd.DataFrame, rows: Integers) -> pd.DataFrame:
+    """Some rows of a table that is used up on the way, so that it is never held twice."""
+    columns = {name: psms.pop(name).array.take(rows) for name in list(psms)}
+    return pd.DataFrame({name: pd.Series(values) for name, values in columns.items()}, copy=False)
 
 
 def _with_proteins(

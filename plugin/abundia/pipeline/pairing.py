@@ -32,9 +32,8 @@ def pair_spectra(
         journal.warn(f"{listed(unused)}: no search results belong to it, so it has no ions.")
     psms = found.psms
     if any(run != name for run, name in names.items()):
-        psms = in_fixed_order(
-            psms.assign(run=recoded(psms["run"], lambda rs: map(names.__getitem__, rs)))
-        )
+        psms["run"] = recoded(psms["run"], lambda runs: map(names.__getitem__, runs))
+        psms = in_fixed_order(psms, found.records)
     by_run = {called[location]: path for location, path in files.items()}
     sources = dict.fromkeys(by_run, "") | {names[run]: file for run, file in found.files.items()}
     locations = {run: str(path.absolute()) for run, path in by_run.items()}
@@ -85,7 +84,8 @@ def _searched_twice(found: Identifications, names: dict[str, str], journal: Jour
     for run in coded(runs[target])[1]:
         if (other := first.setdefault(names[run], run)) == run:
             continue
-        agreeing, _ = shared_spectra(*(found.psms[target & (runs == one)] for one in (other, run)))
+        both = (found.records.filled(found.psms[target & (runs == one)]) for one in (other, run))
+        agreeing, _ = shared_spectra(*both)
         # Runs that were told apart by their folders are not merged again for want of evidence.
         judged = len(agreeing) >= _IONS_TO_JUDGE or ("/" in run and run_key(run) == run_key(other))
         if judged and agreeing.sum() < max(len(agreeing) / 2, 1):

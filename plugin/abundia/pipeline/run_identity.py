@@ -15,6 +15,7 @@ import pandas as pd
 
 from abundia.confidence.repeats import SAME_TIME, shared_spectra
 from abundia.data.journal import Journal, listed
+from abundia.data.records import Records
 from abundia.data.runs import distinct_names, folders_of, run_name
 from abundia.data.search import SearchResult
 from abundia.data.tables import coded, recoded
@@ -34,11 +35,12 @@ class _Part:
     at: int
     result: SearchResult
     run: str
+    records: Records
 
     @cached_property
     def targets(self) -> pd.DataFrame:
         psms = self.result.psms
-        return psms[(psms["run"] == self.run) & ~psms["decoy"]]
+        return self.records.filled(psms[(psms["run"] == self.run) & ~psms["decoy"]])
 
     @cached_property
     def location(self) -> str:
@@ -53,13 +55,15 @@ class _Part:
         return folders_of(self.location), self.source.parent
 
 
-def settle_runs(results: Sequence[SearchResult], journal: Journal) -> list[SearchResult]:
+def settle_runs(
+    results: Sequence[SearchResult], records: Records, journal: Journal
+) -> list[SearchResult]:
     """The results, which need `decoy`, with one name for each run and no name for two."""
     alike = defaultdict(list)
     for at, result in enumerate(results):
-        _check_clashes(result, journal)
         for run in coded(result.psms["run"])[1]:
-            alike[run_name(run) if run in result.locations else run].append(_Part(at, result, run))
+            stem = run_name(run) if run in result.locations else run
+            alike[stem].append(_Part(at, result, run, records))
     names: list[dict[str, str]] = [{} for _ in results]
     apart = []
     for stem, parts in alike.items():
@@ -139,7 +143,7 @@ def _renamed(result: SearchResult, names: dict[str, str]) -> SearchResult:
     return replace(result, psms=result.psms.assign(run=runs), locations=locations)
 
 
-def _check_clashes(result: SearchResult, journal: Journal) -> None:
+def check_clashes(result: SearchResult, journal: Journal) -> None:
     """Warn of a run in which one spectrum has several times."""
     psms = result.psms
     if result.settings.engine == "MaxQuant":  # its times are those of features

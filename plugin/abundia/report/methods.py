@@ -3,7 +3,7 @@
 import platform
 from importlib.metadata import version
 
-from abundia.data.analysis import Analysis
+from abundia.data.analysis import Analysis, lean_psms
 from abundia.options.comparison import ComparisonOptions
 from abundia.options.confidence import ConfidenceOptions
 from abundia.options.declaration import declared_options
@@ -74,7 +74,7 @@ def _identification(
     )
     relation = "after" if inference.method == "evidence_lp" else "as published by"
     inferred = f"Proteins were inferred from abundance ({method}), {relation} Huang et al. (2012)."
-    if analysis.psms is not None and analysis.psms["q_value"].notna().any():
+    if (psms := lean_psms(analysis)) is not None and psms["q_value"].notna().any():
         return [
             inferred,
             f"Spectrum matches were accepted at a false discovery rate of {confidence.psm_fdr:g}, "

@@ -12,6 +12,7 @@ from abundia.formats.files.delimited import FORMULA_START, read_delimited
 from abundia.formats.files.layouts import find_layout
 from abundia.formats.files.outputs import open_output
 from abundia.formats.files.streams import PathLike
+from abundia.formats.files.text_rows import write_delimited
 from abundia.formats.files.xml import root_name
 
 _KINDS = {"integer": "number", "flag": "category"}
@@ -61,7 +62,7 @@ def write_table(table: pd.DataFrame, path: Path, delimiter: str = "\t") -> None:
             table.isetitem(at, recoded(cells, lambda texts: map(guarded, texts)))
     header = [guarded(str(name)) for name in table.columns]
     with open_output(path) as file:
-        table.to_csv(file, sep=delimiter, index=False, header=header, lineterminator="\n")
+        write_delimited(file, table, header, delimiter)
 
 
 def _as_residues(text: str) -> str:

@@ -42,7 +42,8 @@ class HitPlaces:
 
 def _describe(query: Element) -> Description:
     """The best-ranked hit, and those after it that have a probability of their own."""
-    values, places = [query.get(name, "") for name in _ATTRIBUTES], []
+    values = [query.get(name, "") for name in _ATTRIBUTES]
+    places: list[HitPlaces] = []
 
     def placed(more: list[str]) -> slice:
         values.extend(more)

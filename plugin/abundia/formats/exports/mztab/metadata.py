@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from abundia.data.analysis import Analysis
+from abundia.data.analysis import Analysis, lean_psms
 from abundia.data.design import default_design, samples_of
 from abundia.data.modifications import unimod_of
 from abundia.data.peptides import parse_proforma
@@ -21,6 +22,8 @@ from abundia.version import __version__
 Line = tuple[str, str]
 Fixed = set[tuple[str, str]]
 SOFTWARE = parameter("Abundia", value=__version__)
+# PSMs of a run in which to look for one that shows the form of its native ids.
+_EXAMPLES = 100
 _RELATIVE_UNIT = parameter("Relative quantification unit", "PRIDE:0000393")
 _ABSOLUTE_UNIT = parameter("Absolute quantification unit", "PRIDE:0000394")
 
@@ -39,7 +42,7 @@ def study_of(analysis: Analysis) -> Study:
     design = analysis.design
     if design is None:
         named = set(analysis.details.provenance.locations)
-        found = [] if analysis.psms is None else coded(analysis.psms["run"])[1]
+        found = [] if (psms := lean_psms(analysis)) is None else coded(psms["run"])[1]
         design = default_design(list(named.union(found)))
     samples = samples_of(design)
     runs = {run: number for number, run in enumerate(design["run"], 1)}
@@ -57,12 +60,15 @@ def fixed_modifications(analysis: Analysis) -> Fixed:
 
 def _on_every_cysteine(analysis: Analysis) -> set[float]:
     """Tables state no settings, but a shift that no cysteine lacks was a fixed one."""
-    table, shifts = analysis.ions if analysis.psms is None else analysis.psms, set[float]()
+    psms, shifts = lean_psms(analysis), set[float]()
+    table = analysis.ions if psms is None else psms
     for text in () if table is None else coded(table["sequence"])[1]:
         if "C" in text:
             peptide = parse_proforma(text)
             sites = (at for at, residue in enumerate(peptide.residues, 1) if residue == "C")
             shifts.update(peptide.shifts.get(at, 0.0) for at in sites)
+            if len(shifts) > 1:
+                break
     return shifts if len(shifts) == 1 and 0 not in shifts else set()
 
 
@@ -95,14 +101,17 @@ def metadata(analysis: Analysis, study: Study, fixed: Fixed, sections: list[str]
 
 
 def has_q_values(analysis: Analysis) -> bool:
-    psms = analysis.psms
+    psms = lean_psms(analysis)
     return psms is not None and "q_value" in psms and bool(psms["q_value"].notna().any())
 
 
 def _runs(analysis: Analysis, study: Study) -> Iterator[Line]:
     provenance, examples = analysis.details.provenance, {}
-    if (psms := analysis.psms) is not None:
-        named = psms.loc[psms["accepted"] & (psms["spectrum"] != ""), ["run", "spectrum"]]
+    if (psms := lean_psms(analysis)) is not None:
+        rows = np.flatnonzero(psms["accepted"])
+        first = pd.Series(rows).groupby(psms["run"].cat.codes.to_numpy()[rows]).head(_EXAMPLES)
+        named = analysis.details.records.filled(psms.iloc[first], "spectrum")
+        named = named.loc[named["spectrum"] != "", ["run", "spectrum"]]
         examples = dict(named.drop_duplicates("run").itertuples(index=False))
     for run, number in study.runs.items():
         location, stated = provenance.locations.get(run, ""), provenance.formats.get(run, ("", ""))
@@ -141,7 +150,7 @@ def _modifications(analysis: Analysis, fixed: Fixed) -> Iterator[Line]:
     found = {
         (m.mass, m.site) for s in analysis.details.provenance.searches for m in s.modifications
     }
-    for table in (analysis.psms, analysis.ions):
+    for table in (lean_psms(analysis), analysis.ions):
         if table is not None:
             for peptide in (parse_proforma(s) for s in coded(table["sequence"])[1] if "[" in s):
                 found.update((mass, peptide.site(at)) for at, mass in peptide.shifts.items())
