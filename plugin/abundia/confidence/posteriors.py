@@ -5,6 +5,8 @@ import numpy as np
 from abundia.data.arrays import Flags, Floats
 
 MIN_MIXTURE_PSMS = 100
+# Distinct scores that the fit works on; beyond this many, more only cost time and memory.
+_MOST_VALUES = 50_000
 _KNOT_QUANTILES = (0.1, 0.3, 0.5, 0.7, 0.85, 0.95)
 
 
@@ -17,11 +19,17 @@ def probabilities_from_decoys(score: Floats, decoy: Flags) -> Floats:
     from scipy.optimize import minimize
     from scipy.special import expit
 
-    values, index, totals = np.unique(score, return_inverse=True, return_counts=True)
-    decoys = np.bincount(index, decoy)
     # Sums are taken in sorted order, so that not even their rounding depends on the rows' order.
-    spread = max(float(np.sort(score[decoy]).std()), 0.1 * float(np.sort(score).std()), 1e-12)
-    knots = np.unique(np.quantile(score[decoy], _KNOT_QUANTILES))
+    ordered, of_decoys = np.sort(score), np.sort(score[decoy])
+    spread = max(float(of_decoys.std()), 0.1 * float(ordered.std()), 1e-12)
+    knots = np.unique(np.quantile(of_decoys, _KNOT_QUANTILES))
+    # A score counts at the next of these values, which in a small search is itself.
+    values = np.unique(np.r_[ordered[:: 1 + len(ordered) // _MOST_VALUES], ordered[-1], knots])
+    totals, decoys = (
+        np.diff(np.searchsorted(scores, values, "right"), prepend=0)
+        for scores in (ordered, of_decoys)
+    )
+    del ordered
     edges = np.r_[-np.inf, knots, np.inf]
     ramps = (np.clip(values[:, None], edges[:-1], edges[1:]) - np.r_[knots[0], knots]) / spread
     bend = np.diff(np.eye(len(edges) - 1), axis=0)
@@ -36,7 +44,9 @@ def probabilities_from_decoys(score: Floats, decoy: Flags) -> Floats:
 
     bounds = [(None, None)] + [(0, None)] * ramps.shape[1]
     theta = minimize(loss, np.zeros(len(bounds)), jac=True, method="L-BFGS-B", bounds=bounds).x
-    return np.abs(np.expm1(np.minimum(theta[0] - ramps @ theta[1:], 0)))[index]
+    corners = np.isin(values, [values[0], *knots, values[-1]])
+    logit = np.interp(score, values[corners], theta[0] - ramps[corners] @ theta[1:])
+    return np.abs(np.expm1(np.minimum(logit, 0, out=logit), out=logit), out=logit)
 
 
 def probabilities_from_mixture(score: Floats) -> Floats | None:

@@ -110,6 +110,8 @@ def _fitted(
 
 def _from_decoys(ranking: Floats, decoy: Flags, competing: Flags) -> Floats:
     """Targets that lost their decoys would all seem correct, so they take the others' curve."""
+    if competing.all():
+        return probabilities_from_decoys(ranking, decoy)
     known = ranking[competing]
     order = np.argsort(known)
     return np.interp(

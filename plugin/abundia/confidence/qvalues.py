@@ -12,9 +12,17 @@ def target_decoy_qvalues(score: Floats, decoy: Flags, probability: Floats) -> Fl
     a list of under 100, and c = 0 calls all above the best decoy certain. So c is the number of
     false targets that the probabilities expect in the list, and at most 1.
     """
-    _, level = np.unique(-score, return_inverse=True)
-    decoys = np.cumsum(np.bincount(level, decoy))
-    targets = np.cumsum(np.bincount(level, ~decoy))
-    expected = np.cumsum(np.bincount(level, (1 - probability) * ~decoy))
-    fdr = np.minimum((decoys + np.minimum(expected, 1)) / np.maximum(targets, 1), 1)
-    return np.minimum.accumulate(fdr[::-1])[::-1][level]
+    # In place, since there can be a hundred million PSMs.
+    order = np.argsort(score)[::-1]
+    ranked, target = score[order], ~decoy[order]
+    tied = np.append(ranked[1:] == ranked[:-1], False)[: len(order)]
+    fdr = np.subtract(1, probability[order], dtype=float, out=ranked.astype(float, copy=False))
+    fdr *= target
+    np.minimum(np.cumsum(fdr, out=fdr), 1, out=fdr)
+    fdr += np.cumsum(~target, dtype=np.int32)
+    fdr /= np.cumsum(target, dtype=np.int32).clip(1)
+    # No list ends between equal scores.
+    fdr[tied | (fdr > 1)] = 1
+    q_value = np.empty(len(order))
+    q_value[order[::-1]] = np.minimum.accumulate(fdr[::-1], out=fdr[::-1])
+    return q_value

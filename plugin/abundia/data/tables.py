@@ -15,7 +15,7 @@ import pandas as pd
 
 from abundia.data.arrays import Flags, Integers
 from abundia.data.journal import listed
-from abundia.data.peptides import parse_proforma
+from abundia.data.peptides import are_proforma, parse_proforma
 from abundia.errors import IncompatibleInputError, InputCorruptError
 
 _TRUE = ("1", "1.0", "true", "yes", "decoy", "+")
@@ -199,12 +199,22 @@ def join_tables(tables: Sequence[pd.DataFrame], use_up: bool = False) -> pd.Data
     return pd.DataFrame(joined, copy=False)
 
 
+def share_categories(tables: Sequence[pd.DataFrame]) -> None:
+    """Give conformed tables the same names of sequences and proteins, which are then held once."""
+    for name in ("sequence", "proteins"):
+        joined, end = _joined_codes([table[name] for table in tables]).array, 0
+        for table in tables:
+            table[name] = joined[end : (end := end + len(table))].copy()
+
+
 def _joined_codes(parts: list[pd.Series]) -> pd.Series:
     number: dict[str, int] = defaultdict(count().__next__)
-    codes, end = np.empty(sum(map(len, parts)), np.int32), 0
+    codes, end, names = np.empty(sum(map(len, parts)), np.int32), 0, None
     for part in parts:
-        values = part.astype("category").array
-        known = np.array([*map(number.__getitem__, values.categories.tolist()), -1], np.int32)
+        values = part.array if part.dtype == "category" else pd.Categorical(part)
+        if values.categories is not names:
+            names = values.categories
+            known = np.array([*map(number.__getitem__, names.tolist()), -1], np.int32)
         codes[end : (end := end + len(part))] = known[values.codes]
     rank, names = pd.factorize(pd.Index(list(number), dtype="str"), sort=True)
     return pd.Series(pd.Categorical.from_codes(np.append(rank, -1).astype(np.int32)[codes], names))
@@ -233,7 +243,8 @@ def _joined(cell: object) -> object:
 
 
 def _check_sequences(table: pd.DataFrame, source: str) -> None:
-    for sequence in table["sequence"].cat.categories.tolist():
+    sequences = table["sequence"].cat.categories.tolist()
+    for sequence in () if are_proforma(sequences) else sequences:
         if not (sequence.isascii() and sequence.isalpha() and sequence.isupper()):
             try:
                 parse_proforma(sequence)

@@ -11,7 +11,7 @@ from abundia.data.fixed_modifications import add_fixed
 from abundia.data.journal import Journal, Note, listed
 from abundia.data.records import Records
 from abundia.data.search import SearchedModification, SearchResult
-from abundia.data.tables import conform_psms
+from abundia.data.tables import conform_psms, share_categories
 from abundia.errors import InputEmptyError, InputNotFoundError, MissingOptionError
 from abundia.execution.backends import Here
 from abundia.execution.job import current_job
@@ -21,6 +21,8 @@ from abundia.pipeline.inputs import Source, Sources, as_list, name_of
 from abundia.pipeline.run_identity import check_clashes
 
 Fixed = Sequence[SearchedModification]
+# Files that hold their peptides' names in common. The names take more memory than the PSMs do.
+_SHARING = 25
 
 
 def read_search_files(
@@ -47,6 +49,8 @@ def read_search_files(
             for note in notes:
                 (journal.warn if note.warning else journal.info)(note.text)
             results.append(replace(result, psms=records.strip(result.psms)))
+            if len(results) % _SHARING == 0:
+                share_categories([result.psms for result in results[-_SHARING:]])
     _summarise(results, journal)
     results.sort(key=lambda result: result.source)
     assumed = iter(add_fixed([r for r in results if r.fixed_unknown], fixed, journal))
