@@ -139,7 +139,13 @@ def match_design(
 
     Runs without data stay, with a warning.
     """
-    matched = design["run"].map(_runs_by_row(design["run"].tolist(), runs, source, journal))
+    found = _runs_by_row(design["run"].tolist(), runs, source, journal)
+    if len(found) < len(runs) and set(runs) <= set(design["sample"]):
+        # Tables such as FragPipe's combined_ion.tsv have summed each sample's files already.
+        journal.info(f"{source}: the data name its samples, and not its runs.")
+        design = design.sort_values("exclude", kind="stable").drop_duplicates("sample")
+        design, found = design.assign(run=design["sample"], fraction=""), {r: r for r in runs}
+    matched = design["run"].map(found)
     if unknown := sorted(set(runs) - set(matched)):
         raise IncompatibleInputError(
             f"{source}: the design has no row for the run {listed(unknown)}; it lists "

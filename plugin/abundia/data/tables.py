@@ -160,6 +160,11 @@ def conform_peptides(table: pd.DataFrame, source: str) -> pd.DataFrame:
     return table
 
 
+def as_text(cells: pd.Series) -> pd.Series:
+    """A column as text, empty where it has no value; pandas 2 would write "nan" there."""
+    return cells.astype("str").where(cells.notna(), "")
+
+
 def coded(column: pd.Series) -> tuple[Integers, list[str]]:
     """A categorical column as integer codes, and the sorted names in use that they index."""
     codes = column.cat.codes.to_numpy()
@@ -268,7 +273,7 @@ def _typed(values: pd.Series, column: Column, source: str) -> pd.Series:
     if column.kind == "flag" and values.dtype == bool:
         return values
     if not isinstance(values.dtype, pd.CategoricalDtype) or values.hasnans:
-        values = values.astype("str").fillna("")
+        values = as_text(values)
     if column.kind == "text":
         values = values.astype("str").str.strip()
     else:
@@ -287,7 +292,7 @@ def _typed(values: pd.Series, column: Column, source: str) -> pd.Series:
 def _numbers(values: pd.Series, column: Column, source: str) -> pd.Series:
     numbers = values
     if not pd.api.types.is_numeric_dtype(values):
-        texts = values.astype("str").fillna("").str.strip()
+        texts = as_text(values).str.strip()
         numbers = pd.to_numeric(texts, errors="coerce")
         if (bad := (numbers.isna() & (texts != "")).to_numpy()).any():
             _refuse(values, bad, source, "it must be a number, or empty")

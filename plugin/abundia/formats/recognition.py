@@ -1,18 +1,23 @@
 """Recognising an input by its content, and handing it to the reader that its catalogue names."""
 
+import re
+
 import pandas as pd
 
 from abundia.data.design import conform_design
 from abundia.data.journal import Journal
+from abundia.data.runs import run_name
 from abundia.data.search import SearchResult
 from abundia.errors import IncompatibleInputError
-from abundia.formats.designs.catalogue import DESIGNS, OWN_DESIGN
+from abundia.formats.designs.catalogue import DESIGNS, MANIFEST, OWN_DESIGN
 from abundia.formats.files.catalogue import Catalogue, Format
+from abundia.formats.files.frames import Frame
 from abundia.formats.files.layouts import Layout, bare_name, find_layout
 from abundia.formats.files.streams import PathLike
 from abundia.formats.files.xml import root_name
 from abundia.formats.ions.catalogue import ION_TABLES, OWN_IONS
 from abundia.formats.searches.catalogue import OWN_PSMS, SEARCHES
+from abundia.formats.unusable import UNUSABLE
 
 # A table with fewer known columns than this is too easily another one that lacks a column.
 _COLUMNS_TO_GUESS = 4
@@ -37,9 +42,24 @@ def read_ions(path: PathLike, journal: Journal) -> pd.DataFrame:
 
 def read_design(path: PathLike, journal: Journal) -> pd.DataFrame:
     """A conformed design."""
+    if not isinstance(path, Frame) and (root := root_name(path)):
+        raise IncompatibleInputError(
+            f"{path}: this is XML ({root}), where a design is needed. "
+            "Check which option the file was given to."
+        )
     layout = find_layout(path, DESIGNS.headers | {"fraction"}, bare_name)
-    kind = DESIGNS.by_headers(layout.names) or OWN_DESIGN
+    kind = DESIGNS.by_headers(layout.names) or (MANIFEST if _is_manifest(layout) else OWN_DESIGN)
+    _check_usable(path, kind)
     return conform_design(kind.load_reader()(path, layout, journal), str(path))
+
+
+def _is_manifest(layout: Layout) -> bool:
+    """Whether the first line is a spectra file, an experiment, a number and a data type."""
+    file, _, number, kind, *rest = (cell.strip() for cell in [*layout.spelled, "", "", ""])
+    typed = re.fullmatch(r"|(?:GPF-)?D[DI]A\S*", kind, re.IGNORECASE) and re.fullmatch(
+        r"\d*", number
+    )
+    return bool(typed) and not any(rest) and (bool(kind) or not file.endswith(run_name(file)))
 
 
 def _recognise(
@@ -50,14 +70,12 @@ def _recognise(
     `remedy` is for a file of the `mistaken` kind. An unknown table is taken for our `own`, whose
     reader says which columns it lacks.
     """
-    layout = None
-    if root := root_name(path):
-        kind, other = wanted.by_root(root), mistaken.by_root(root)
+    layout, catalogues = None, (wanted, mistaken, UNUSABLE)
+    if root := None if isinstance(path, Frame) else root_name(path):
+        kind, other, unusable = (catalogue.by_root(root) for catalogue in catalogues)
     else:
-        layout = find_layout(path, wanted.headers | mistaken.headers, bare_name)
-        kind, other = wanted.by_headers(layout.names), mistaken.by_headers(layout.names)
-    if kind and kind.refusal:
-        raise IncompatibleInputError(f"{path}: this is {kind.name}, {kind.refusal}")
+        layout = find_layout(path, {h for each in catalogues for h in each.headers}, bare_name)
+        kind, other, unusable = (catalogue.by_headers(layout.names) for catalogue in catalogues)
     if kind:
         return kind, layout
     if other:
@@ -65,13 +83,20 @@ def _recognise(
             f"{path}: it holds {mistaken.content} ({other.name}), where {wanted.content} are "
             f"needed. {remedy}"
         )
+    _check_usable(path, unusable)
     if layout is None:
         raise IncompatibleInputError(
             f"{path}: this is XML of the kind '{root}', where {wanted.content} are needed. "
             f"Give {wanted.names}."
         )
     _check_near_misses(path, layout, (*wanted, *mistaken))
-    return own, layout
+    wide = None if layout.has("run") else wanted.by_headers(layout.names, fallback=True)
+    return wide or own, layout
+
+
+def _check_usable(path: PathLike, kind: Format | None) -> None:
+    if kind and kind.refusal:
+        raise IncompatibleInputError(f"{path}: this is {kind.name}, {kind.refusal}")
 
 
 def _check_near_misses(path: PathLike, layout: Layout, formats: tuple[Format, ...]) -> None:
@@ -80,5 +105,6 @@ def _check_near_misses(path: PathLike, layout: Layout, formats: tuple[Format, ..
         if kind.tool and len(lacking) == 1 and len(kind.columns) >= _COLUMNS_TO_GUESS:
             raise IncompatibleInputError(
                 f"{path}: this looks like {kind.tool}'s table, but it lacks the column "
-                f"'{lacking[0]}' (in any case and punctuation). Give the file as it was written."
+                f"'{lacking[0].partition('|')[0]}' (in any case and punctuation). "
+                "Give the file as it was written."
             )

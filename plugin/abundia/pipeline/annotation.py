@@ -7,8 +7,7 @@ import pandas as pd
 
 from abundia.data.accessions import has_decoy_mark
 from abundia.data.analysis import Analysis
-from abundia.data.annotations import Annotation
-from abundia.data.tables import split_list
+from abundia.data.annotations import Annotation, annotations_in
 from abundia.formats.sequences.headers import parse_description
 
 
@@ -31,7 +30,9 @@ def with_annotations(analysis: Analysis) -> Analysis:
 
 def _annotations(analysis: Analysis, leaders: Sequence[str]) -> list[Annotation]:
     provenance = analysis.details.provenance
-    stated = provenance.annotations | _from_ions(analysis.ions)
+    stated = provenance.annotations | (
+        {} if analysis.ions is None else annotations_in(analysis.ions)
+    )
     database = provenance.database
     headers = database.descriptions_of(leaders) if database else [""] * len(leaders)
     decoys = analysis.proteins.get("decoy", map(has_decoy_mark, leaders))
@@ -43,21 +44,6 @@ def _annotations(analysis: Analysis, leaders: Sequence[str]) -> list[Annotation]
         # A decoy's header is often its target's, and it is no product of that gene.
         found.append(Annotation("" if decoy else gene, first.description or second.description))
     return found
-
-
-def _from_ions(ions: pd.DataFrame | None) -> dict[str, Annotation]:
-    """A protein takes the annotation of the ions that it shares with the fewest others."""
-    if ions is None or not (present := [name for name in Annotation._fields if name in ions]):
-        return {}
-    rows = ions[["proteins", *present]].drop_duplicates().astype(object).fillna("")
-    rows = rows.reindex(columns=["proteins", *Annotation._fields], fill_value="")
-    stated = [
-        (split_list(cell), Annotation(*texts))
-        for cell, *texts in rows.itertuples(index=False)
-        if any(texts)
-    ]
-    stated.sort(key=lambda entry: (-len(entry[0]), entry[1]))
-    return {accession: annotation for members, annotation in stated for accession in members}
 
 
 def _annotated(table: pd.DataFrame, names: pd.DataFrame) -> pd.DataFrame:

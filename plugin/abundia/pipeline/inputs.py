@@ -1,20 +1,23 @@
 """Loading what commands are given: files, or tables that are already in memory."""
 
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard
 
 import pandas as pd
 
 from abundia.data.accessions import has_decoy_mark
 from abundia.data.database import Database
-from abundia.data.design import conform_design, default_design, match_design
+from abundia.data.design import default_design, match_design
 from abundia.data.journal import Journal, listed
 from abundia.data.labels import check_label_free
-from abundia.data.tables import GROUPS, Schema, coded, conform, conform_ions, join_tables
+from abundia.data.runs import distinct_names
+from abundia.data.tables import GROUPS, IONS, Schema, coded, conform, conform_ions, join_tables
 from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError, OptionError
+from abundia.formats.files.frames import Frame
+from abundia.formats.files.layouts import normal_name
 from abundia.formats.files.streams import PathLike, check_input
 from abundia.formats.files.tables import read_table
 from abundia.formats.recognition import read_design, read_ions
@@ -46,9 +49,22 @@ def load_table(
     source: Source, schema: Schema, journal: Journal, others: bool = False
 ) -> pd.DataFrame:
     """A table that is yet to be conformed."""
-    if isinstance(source, pd.DataFrame):
+    if _is_ours(source, schema):
         return source
-    return read_table(source, schema, journal, others)
+    return read_table(readable(source), schema, journal, others)
+
+
+def readable(source: Source) -> PathLike:
+    """A source as the readers take it."""
+    return Frame(source) if isinstance(source, pd.DataFrame) else source
+
+
+def _is_ours(source: Source, schema: Schema) -> TypeGuard[pd.DataFrame]:
+    """Whether a source is a data frame that needs no reader, and so keeps all its columns."""
+    if not isinstance(source, pd.DataFrame) or not set(schema.required) <= set(source.columns):
+        return False
+    known = {column.name for column in schema.columns} - set(source.columns)
+    return known.isdisjoint(normal_name(str(name)) for name in source.columns)
 
 
 def load_ions(sources: Sources, journal: Journal, force: bool = False) -> pd.DataFrame:
@@ -57,7 +73,7 @@ def load_ions(sources: Sources, journal: Journal, force: bool = False) -> pd.Dat
     if not items:
         raise MissingOptionError("No ion table was given. Make one with 'abundia extract'.")
     tables = [
-        conform_ions(s if isinstance(s, pd.DataFrame) else read_ions(s, journal), name_of(s))
+        conform_ions(s if _is_ours(s, IONS) else read_ions(readable(s), journal), name_of(s))
         for s in items
     ]
     if all(table.empty for table in tables):
@@ -72,16 +88,47 @@ def load_ions(sources: Sources, journal: Journal, force: bool = False) -> pd.Dat
                 f"{name_of(source)}: none of its ions has a protein. Fill its proteins column, or "
                 "make it again with 'abundia extract -fasta'."
             )
-    runs = Counter(run for table in tables for run in coded(table["run"])[1])
-    if repeated := sorted(run for run, files in runs.items() if files > 1):
-        journal.warn(
-            f"The run {listed(repeated, 3)} is in several ion tables, whose signals are added up. "
-            "If these are different runs, name them apart."
-        )
+    tables = _runs_apart(tables, items, journal)
     ions = join_tables([table for table in tables if len(table)])
     check_label_free(ions["sequence"], listed(map(name_of, items), 3), force, journal)
     journal.info(f"Read {len(ions):,} ions of {ions['run'].nunique():,} runs.")
     return ions
+
+
+def _runs_apart(
+    tables: list[pd.DataFrame], sources: list[Source], journal: Journal
+) -> list[pd.DataFrame]:
+    """The tables, with their folders before the name of a run that several folders have."""
+    holders = defaultdict(list)
+    for at, table in enumerate(tables):
+        for run in coded(table["run"])[1]:
+            holders[run].append(at)
+    names: list[dict[str, str]] = [{} for _ in tables]
+    for run, numbers in holders.items():
+        if len(numbers) > 1 and not any(isinstance(sources[at], pd.DataFrame) for at in numbers):
+            places = [f"{Path(sources[at]).absolute().parent}/run" for at in numbers]
+            folders = distinct_names(places)
+            for at, place in zip(numbers, places, strict=True):
+                names[at][run] = folders[place].removesuffix("run") + run
+    runs = Counter(names[at].get(run, run) for run, numbers in holders.items() for at in numbers)
+    if apart := sorted(runs.keys() - holders.keys()):
+        journal.info(f"Different runs share a name, and are called {listed(apart, 6)}.")
+    if repeated := sorted(run for run, files in runs.items() if files > 1):
+        journal.warn(
+            f"The run {listed(repeated, 3)} is in several ion tables, whose signals are added up. "
+            "If these are different runs, name them apart, or put the tables in separate folders."
+        )
+    return [
+        table.assign(
+            run=table["run"]
+            .map(lambda run, new=new: new.get(run, run))
+            .astype("str")
+            .astype("category")
+        )
+        if new
+        else table
+        for table, new in zip(tables, names, strict=True)
+    ]
 
 
 def load_groups(source: Source, journal: Journal) -> pd.DataFrame:
@@ -131,9 +178,7 @@ def check_database(
 
 def load_design(source: Source | None, journal: Journal) -> pd.DataFrame | None:
     """A conformed design, to be matched to the runs once they are known."""
-    if isinstance(source, pd.DataFrame):
-        return conform_design(source, name_of(source))
-    return None if source is None else read_design(source, journal)
+    return None if source is None else read_design(readable(source), journal)
 
 
 def design_for(

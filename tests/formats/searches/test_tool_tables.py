@@ -88,7 +88,7 @@ def test_without_a_run_in_the_ids_targets_and_decoys_share_that_of_their_files(t
         ("x", "A", False),
         ("x", "DECOY_A", True),
     ]
-    assert "1 PSMs state no charge" in caplog.text
+    assert "liver_target_psms.tsv: it names neither runs nor spectra" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_sage_has_minutes_and_logarithms(tmp_path):
     )
     psms = abundia.convert(write_rows(tmp_path / "results.sage.tsv", SAGE, *rows))
     assert cells(psms, PSM + " retention_time score") == [
-        ("one", 7, "[+42.0106]-AC[+57.0215]K", 2, "A;B", 0.99, False, 90, 2),
+        ("one", 7, "[+42.0106]-AC[+57.0215]K", 2, "A;B", pytest.approx(98 / 99), False, 90, 2),
         ("two", 12, "GGK", 3, "rev_A", 0, True, 120, -1),
     ]
     assert psms["mz"].tolist() == pytest.approx([500.007276, 201.007276])

@@ -195,5 +195,5 @@ def test_damage_is_named(saved, text, old, new, cause):
 
 
 def test_other_xml_is_told_from_search_results(saved):
-    with pytest.raises(IncompatibleInputError, match=r"protein_summary.*mzIdentML"):
+    with pytest.raises(IncompatibleInputError, match=r"protXML.*Give the pepXML"):
         hits_of(saved("<protein_summary/>"))

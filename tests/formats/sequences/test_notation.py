@@ -5,10 +5,8 @@ from pyteomics import mass
 from abundia.data.journal import Journal
 from abundia.data.modifications import _COMMON
 from abundia.data.openms import load_pyopenms
-from abundia.data.spectrum_ids import spectrum_columns
 from abundia.errors import InputCorruptError
 from abundia.formats.sequences.stated_masses import complete_sequences
-from support.text_files import cells
 
 ALKYL, OXYGEN, TMT, PROTON = 57.021464, 15.994915, 229.162932, 1.007276
 
@@ -76,21 +74,6 @@ def test_masses_that_stay_unexplained_are_a_warning(caplog):
     masses = [mass.fast_mass(text) + extra for text, extra in zip(texts, (0, 0, 5), strict=True)]
     assert completed(texts, masses) == texts
     assert "1 peptides do not have the mass" in caplog.text
-
-
-def test_identifiers_of_each_engine():
-    ids = {
-        "/d/run_1_25_2_1": ("run_1", 25, 2, "scan=25"),
-        "run.v2.00025.00025.3_1": ("run.v2", 25, 3, "scan=25"),
-        "run.25.27.2.dta": ("run", 25, 2, "scan=25"),
-        "run_SII_7_1_25_4_1": ("run", 25, 4, "scan=25"),
-        "decoy_0_25_2_1": ("file", 25, 2, "scan=25"),
-        "target_1_25_2_1": ("file_2", 25, 2, "scan=25"),
-        "controllerType=0 controllerNumber=1 scan=25": ("file", 25, 0, "scan=25"),
-        "17": ("file", 0, 0, "17"),
-    }
-    found = spectrum_columns(pd.Series(list(ids)), "file")
-    assert cells(found, "run scan charge spectrum") == list(ids.values())
 
 
 def test_the_common_modifications_are_unimods():

@@ -8,6 +8,8 @@ OWN_DESIGN = Format(
     TABLE_EXTENSIONS,
     columns=("run", "sample", "condition"),
 )
+# It has no header.
+MANIFEST = Format("FragPipe's manifest", "designs.fragpipe:read_manifest", ("fp-manifest",))
 DESIGNS = Catalogue(
     "an experimental design",
     (
@@ -17,7 +19,18 @@ DESIGNS = Catalogue(
         Format(
             "MSstats's annotation",
             "designs.msstats:read_annotation",
-            columns=("condition", "bioreplicate", "run|rawfile"),
+            columns=("condition", "bioreplicate", "run|rawfile|filename"),
         ),
+        Format(
+            "FragPipe's annotation",
+            "designs.fragpipe:read_experiments",
+            columns=("file|samplename", "sample", "condition", "!channel"),
+        ),
+        Format(
+            "FragPipe's annotation of labelled data",
+            columns=("channel", "sample", "condition"),
+            refusal="and Abundia quantifies label-free data only.",
+        ),
+        MANIFEST,
     ),
 )

@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any
 
 # TOPPAS renames tables to .unknown.
-TABLE_EXTENSIONS = ("tsv", "csv", "txt", "xlsx", "gz", "unknown")
+TABLE_EXTENSIONS = ("tsv", "csv", "txt", "xlsx", "parquet", "gz", "unknown")
 
 
 @dataclass(frozen=True)
@@ -14,10 +14,11 @@ class Format:
     """One kind of input file, known by its content.
 
     `reader` is "module:function" below `abundia.formats`. XML is known by one of its `roots`, and a
-    table by having all `columns`, as bare names with "|" between alternatives. `extensions` only
-    decide which edges a workflow editor allows. A file that cannot serve has no reader, but a
-    `refusal` that says what to give instead. A table that names its `tool` is also recognised with
-    one column missing, to say so.
+    table by having all `columns`: bare names with "|" between alternatives, or "!" before one that
+    it must lack. A `fallback` is tried when no other format fits. `extensions` only decide which
+    edges a workflow editor allows. A file that cannot serve has no reader, but a `refusal` that
+    says what to give instead. A table that names its `tool` is also recognised with one column
+    missing, to say so.
     """
 
     name: str
@@ -27,10 +28,15 @@ class Format:
     columns: tuple[str, ...] = ()
     tool: str = ""
     refusal: str = ""
+    fallback: bool = False
 
     def lacking(self, headers: Collection[str]) -> list[str]:
         """The columns for which a table has none of the alternatives."""
-        return [c for c in self.columns if not any(name in headers for name in c.split("|"))]
+        return [
+            c
+            for c in self.columns
+            if any(name in headers for name in c.lstrip("!").split("|")) == c.startswith("!")
+        ]
 
     def load_reader(self) -> Callable[..., Any]:
         module, _, function = self.reader.partition(":")
@@ -65,5 +71,6 @@ class Catalogue:
     def by_root(self, root: str | None) -> Format | None:
         return next((kind for kind in self if root in kind.roots), None)
 
-    def by_headers(self, headers: Collection[str]) -> Format | None:
-        return next((kind for kind in self if kind.columns and not kind.lacking(headers)), None)
+    def by_headers(self, headers: Collection[str], fallback: bool = False) -> Format | None:
+        tables = (kind for kind in self if kind.columns and kind.fallback == fallback)
+        return next((kind for kind in tables if not kind.lacking(headers)), None)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import TextIO
@@ -13,14 +13,17 @@ import numpy as np
 import pandas as pd
 
 from abundia.data.journal import Journal
-from abundia.data.tables import recoded
+from abundia.data.tables import as_text, recoded
 from abundia.errors import InputCorruptError
 from abundia.formats.files.encodings import detect_encoding, lenient_errors, warn_of_code_page
+from abundia.formats.files.frames import Columns, as_categories
 from abundia.formats.files.layouts import Layout
+from abundia.formats.files.regular import read_regular
 from abundia.formats.files.streams import PathLike, last_bytes, open_input, read_head
 
 MISSING = [
     "", "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None", "#N/A", "#NUM!", "n. def.",
+    "-", "Filtered",
 ]  # fmt: skip
 # What a spreadsheet takes for a formula; apostrophes before it are guarded too, to be undone.
 FORMULA_START = r"(?=['\s]*[=+\-@])"
@@ -29,16 +32,20 @@ _GUARDED = re.compile("^'" + FORMULA_START)
 
 
 class _Folded(io.TextIOBase):
-    """A ragged table with the cells from its last column on joined by semicolons."""
+    """A ragged table with the surplus cells of a row joined by semicolons."""
 
-    def __init__(self, text: TextIO, layout: Layout) -> None:
+    def __init__(self, text: TextIO, layout: Layout, column: int) -> None:
         self._rows = csv.reader(text, delimiter=layout.delimiter)
-        self._delimiter = layout.delimiter
-        self._last = max(at for at, name in enumerate(layout.names) if name)
+        self._delimiter, self._column = layout.delimiter, column
+        self._after = max(at for at, name in enumerate(layout.names) if name) - column
+
+    def _fold(self, row: list[str]) -> list[str]:
+        start, end = self._column, max(len(row) - self._after, self._column + 1)
+        return [*row[:start], ";".join(row[start:end]), *row[end:]]
 
     def read(self, size: int | None = None) -> str:
-        block, last = io.StringIO(), self._last
-        rows = ([*row[:last], ";".join(row[last:])] for row in islice(self._rows, 4096))
+        block = io.StringIO()
+        rows = map(self._fold, islice(self._rows, 4096))
         csv.writer(block, delimiter=self._delimiter).writerows(rows)
         return block.getvalue()
 
@@ -54,36 +61,70 @@ def read_delimited(
     for name in kinds:
         if layout.names.count(name) > 1:
             raise InputCorruptError(f"{path}: two columns are named '{name}'. Remove one.")
+    names = {
+        at: name if name in kinds else layout.spelled[at].strip()
+        for at, name in enumerate(layout.names)
+        if name in kinds or (others and name)
+    }
+    wanted = {at: kinds.get(layout.names[at], "text") for at in names}
+    if layout.columns is not None:
+        table = _typed_columns(path, layout.columns, wanted)
+    elif (table := read_regular(path, layout, wanted, MISSING)) is None:
+        table = _read_irregular(path, layout, wanted, journal)
+    return _without_guards(_without_blank_rows(table.rename(columns=names)))
+
+
+def _typed_columns(path: PathLike, columns: Columns, kinds: Mapping[int, str]) -> pd.DataFrame:
+    table, unparsed = {}, []
+    for (at, kind), cells in zip(kinds.items(), columns.load(list(kinds)), strict=True):
+        if kind == "number" and pd.api.types.is_numeric_dtype(cells):
+            table[at] = cells.astype(float)
+        else:
+            table[at] = (
+                as_categories(cells) if kind == "category" else as_text(as_categories(cells))
+            )
+            unparsed += [at] * (kind == "number")
+    return _as_numbers(pd.DataFrame(table), unparsed, path)
+
+
+def _read_irregular(
+    path: PathLike, layout: Layout, kinds: Mapping[int, str], journal: Journal
+) -> pd.DataFrame:
     try:
-        table = _read_numbers(path, layout, kinds, others, "strict")
+        return _read_numbers(path, layout, kinds, "strict")
     except UnicodeError:
         if (encoding := detect_encoding(read_head(path))) != "utf-8-sig":
             raise InputCorruptError(
                 f"{path}: it starts as {encoding} and does not go on so. Save it again as UTF-8."
             ) from None
         warn_of_code_page(path, journal)
-        table = _read_numbers(path, layout, kinds, others, lenient_errors())
-    return _without_guards(_without_blank_rows(table))
+        return _read_numbers(path, layout, kinds, lenient_errors())
 
 
 def _read_numbers(
-    path: PathLike, layout: Layout, kinds: Mapping[str, str], others: bool, errors: str
+    path: PathLike, layout: Layout, kinds: Mapping[int, str], errors: str
 ) -> pd.DataFrame:
     try:
-        return _read(path, layout, kinds, others, errors)
+        return _read(path, layout, kinds, errors)
     except UnicodeError:
         raise
     except ValueError:
-        as_text = {name: "text" if kind == "number" else kind for name, kind in kinds.items()}
-        table = _read(path, layout, as_text, others, errors)
-    numbers = [name for name, kind in kinds.items() if kind == "number" and name in table]
-    for name in numbers:
-        cells = table[name].str.strip()
-        table[name] = cells.where(~cells.isin(MISSING), "")
+        numbers = [at for at, kind in kinds.items() if kind == "number"]
+        table = _read(path, layout, {**kinds, **dict.fromkeys(numbers, "text")}, errors)
+    return _as_numbers(table, numbers, path)
+
+
+def _as_numbers(table: pd.DataFrame, numbers: list[int], path: PathLike) -> pd.DataFrame:
+    """The table with the text of some columns spelled as Python spells numbers."""
+    for at in numbers:
+        cells = as_text(table[at]).str.strip()
+        table[at] = cells.where(~cells.isin(MISSING), "")
     return with_decimal_points(table, numbers, str(path))
 
 
-def with_decimal_points(table: pd.DataFrame, numbers: list[str], source: str) -> pd.DataFrame:
+def with_decimal_points(
+    table: pd.DataFrame, numbers: Sequence[Hashable], source: str
+) -> pd.DataFrame:
     """Turn decimal commas in text columns into points, unless they could group thousands."""
     cells = pd.concat([table[name] for name in numbers]) if numbers else pd.Series(dtype="str")
     commas = cells[cells.str.fullmatch(r"[+-]?[\d.,]*,[\d.,]*(?:[eE][+-]?\d+)?")]
@@ -99,7 +140,10 @@ def with_decimal_points(table: pd.DataFrame, numbers: list[str], source: str) ->
             f"{source}: the comma in '{commas.iloc[0]}' may mark decimals or thousands. "
             "Save the numbers with a decimal point and no thousands separator."
         )
-    return table.assign(**{name: table[name].str.replace(",", ".") for name in numbers})
+    table = table.copy()
+    for name in numbers:
+        table[name] = table[name].str.replace(",", ".")
+    return table
 
 
 def _could_group(cells: pd.Series, mark: str) -> bool:
@@ -113,21 +157,13 @@ def _has_grouping(cells: pd.Series) -> bool:
     return mixed or _could_group(points, ".") or bool(commas.str.count(",").gt(1).any())
 
 
-def _read(
-    path: PathLike, layout: Layout, kinds: Mapping[str, str], others: bool, errors: str
-) -> pd.DataFrame:
+def _read(path: PathLike, layout: Layout, kinds: Mapping[int, str], errors: str) -> pd.DataFrame:
     dtypes = {"number": "float64", "category": "object", "text": "str"}
     # Every column is parsed, since pandas notices a row with too many cells only then.
-    unused = "str" if others else "S1"
-    types = {at: dtypes.get(kinds.get(name, ""), unused) for at, name in enumerate(layout.names)}
-    names = {
-        at: name if name in kinds else layout.spelled[at].strip()
-        for at, name in enumerate(layout.names)
-        if name in kinds or (others and name)
-    }
+    types = {at: dtypes.get(kinds.get(at, ""), "S1") for at in range(len(layout.names))}
     with _rows(path, layout, errors) as text:
         chunks = pd.read_csv(
-            _Folded(text, layout) if layout.ragged else text,
+            text if layout.ragged is None else _Folded(text, layout, layout.ragged),
             chunksize=max(_CHUNK_CELLS // len(types), 1),
             low_memory=False,
             sep=layout.delimiter,
@@ -140,7 +176,7 @@ def _read(
             skipinitialspace=True,
         )
         coded = [at for at, kind in types.items() if kind == "object"]
-        return _joined((chunk[list(names)] for chunk in chunks), coded).rename(columns=names)
+        return _joined((chunk[list(kinds)].copy() for chunk in chunks), coded)
 
 
 @contextmanager
@@ -201,13 +237,17 @@ def _without_blank_rows(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(index=blank.index).reset_index(drop=True) if len(blank) else table
 
 
+def unguarded(text: str) -> str:
+    """Without the apostrophe that our writers put before text that looks like a formula."""
+    return _GUARDED.sub("", text)
+
+
 def _without_guards(table: pd.DataFrame) -> pd.DataFrame:
-    """Remove the apostrophe that our writer puts before text that looks like a formula."""
     for at, dtype in enumerate(table.dtypes):
         cells = table.iloc[:, at]
         if isinstance(dtype, pd.CategoricalDtype):
-            if not cells.hasnans and any(name[:1] == "'" for name in dtype.categories.tolist()):
-                table.isetitem(at, recoded(cells, lambda ns: (_GUARDED.sub("", n) for n in ns)))
-        elif dtype == "str" and cells.str.startswith("'").any():
+            if not cells.hasnans and dtype.categories.astype("str").str.startswith("'").any():
+                table.isetitem(at, recoded(cells, lambda names: map(unguarded, names)))
+        elif dtype.kind == "O" and cells.str.startswith("'").any():
             table.isetitem(at, cells.str.replace(_GUARDED, "", regex=True))
     return table

@@ -8,7 +8,7 @@ import pandas as pd
 
 from abundia.data.journal import Journal
 from abundia.data.runs import distinct_names
-from abundia.data.tables import Column, Schema, conform, recoded
+from abundia.data.tables import Column, Schema, coded, conform, recoded
 from abundia.formats.files.delimited import read_delimited
 from abundia.formats.files.layouts import Layout
 from abundia.formats.files.streams import PathLike
@@ -43,22 +43,37 @@ def read_fields(
     headers = {key: layout.first_of(*field.headers) for key, field in fields.items()}
     columns = {header: fields[key].column for key, header in headers.items() if header}
     table = read_delimited(path, layout, {h: c.kind for h, c in columns.items()}, journal)
-    table = table.replace({h: [np.inf, -np.inf] for h in table.select_dtypes(float)}, np.nan)
+    for header in table.select_dtypes(float):
+        if (infinite := np.isinf(table[header])).any():
+            table[header] = table[header].mask(infinite)
     # Checked under the file's own spelling, which is what a message should name.
     spelled = {header: layout.spelled[layout.names.index(header)].strip() for header in columns}
     typed = tuple(Column(spelled[h], c.kind, filled=c.filled) for h, c in columns.items())
     table = conform(table.rename(columns=spelled), Schema("table", typed), str(path))
-    blank = {"number": (np.nan, float), "text": ("", "str"), "category": ("", "category")}
-    found = {}
-    for key, header in headers.items():
-        value, dtype = blank[fields[key].column.kind]
-        found[key] = table[spelled[header]] if header else pd.Series(value, table.index, dtype)
+    found = {
+        key: table[spelled[header]] if header else _blank(fields[key].column.kind, len(table))
+        for key, header in headers.items()
+    }
     return pd.DataFrame(found)
+
+
+def _blank(kind: str, rows: int) -> pd.Series:
+    if kind == "number":
+        return pd.Series(np.full(rows, np.nan))
+    empty = pd.Series(
+        pd.Categorical.from_codes(np.zeros(rows, np.int8), pd.Index([""], dtype="str"))
+    )
+    return empty if kind == "category" else empty.astype("str")
 
 
 def each(cells: pd.Series, rewrite: Callable[[str], str]) -> pd.Series:
     """A column with each distinct text rewritten once."""
     return recoded(cells.astype("category"), lambda distinct: map(rewrite, distinct))
+
+
+def is_set(flags: pd.Series) -> pd.Series:
+    """Which cells of a column of names say yes."""
+    return each(flags, str.lower).isin(["true", "1", "1.0", "+", "yes"])
 
 
 def run_names(locations: pd.Series) -> pd.Series:
@@ -67,4 +82,12 @@ def run_names(locations: pd.Series) -> pd.Series:
 
 
 def joined(first: pd.Series, separator: str, second: pd.Series) -> pd.Series:
-    return (first.astype("str") + separator + second.astype("str")).astype("category")
+    """Two categorical columns as one, with each distinct pair of texts joined once."""
+    (left, lefts), (right, rights) = coded(first), coded(second)
+    codes, pairs = pd.factorize(left.astype(np.int64) * len(rights) + right)
+    texts = [
+        lefts[pair // len(rights)] + separator + rights[pair % len(rights)]
+        for pair in pairs.tolist()
+    ]
+    merged, distinct = pd.factorize(pd.Index(texts, dtype="str"), sort=True)
+    return pd.Series(pd.Categorical.from_codes(merged[codes], distinct), first.index)

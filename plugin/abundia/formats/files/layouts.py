@@ -3,25 +3,29 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+
+import pandas as pd
 
 from abundia.data.journal import Journal
 from abundia.errors import InputCorruptError, InputEmptyError
 from abundia.formats.files.encodings import head_text, read_text
+from abundia.formats.files.frames import PARQUET_SIGNATURE, Columns, Frame, Parquet, as_categories
 from abundia.formats.files.streams import HEAD_BYTES, PathLike, read_head
 from abundia.formats.files.workbooks import ZIP_SIGNATURE, read_sheets
 
 _DELIMITERS = "\t,;|"
 _TITLE_LINES = 30
+_FIRST_ROWS = 200
 
 
 @dataclass(frozen=True)
 class Layout:
     """Where a table's header is, and what it says: `spelled` as in the file, `names` normalised.
 
-    `sheet` is the text of a workbook's sheet. In a `ragged` table, the last column goes on for as
-    many cells as it needs.
+    `sheet` is the text of a workbook's sheet, and `columns` a table that is no text at all. The
+    column at the position `ragged` goes on for as many cells as it needs.
     """
 
     delimiter: str
@@ -29,7 +33,8 @@ class Layout:
     spelled: list[str]
     names: list[str]
     sheet: bytes | None = field(default=None, repr=False)
-    ragged: bool = False
+    ragged: int | None = None
+    columns: Columns | None = field(default=None, repr=False)
 
     def has(self, *names: str) -> bool:
         return set(names) <= set(self.names)
@@ -53,6 +58,10 @@ def find_layout(
     path: PathLike, expected: Collection[str], normalise: Callable[[str], str] = normal_name
 ) -> Layout:
     """The line and delimiter that show most of the `expected` (normalised) column names."""
+    if isinstance(path, Frame) or read_head(path).startswith(PARQUET_SIGNATURE):
+        columns = path if isinstance(path, Frame) else Parquet(path)
+        header = columns.header
+        return Layout("\t", 0, header, list(map(normalise, header)), columns=columns)
     if read_head(path).startswith(ZIP_SIGNATURE):
         heads = [(s[:HEAD_BYTES].decode(errors="replace"), s) for s in read_sheets(path)]
         layouts = [found for head, s in heads for found in _candidates(head, "\t", s, normalise)]
@@ -60,6 +69,9 @@ def find_layout(
         layouts = list(_candidates(head_text(path), _DELIMITERS, None, normalise))
     if not layouts:
         raise InputEmptyError(f"{path}: it holds no table. Check that it is the right file.")
+    # The tables inside an mzTab file must not be taken for the file's own.
+    if signature := next((found for found in layouts if found.has("mtd", "mztabversion")), None):
+        return signature
     wanted = set(expected)
     best = max(layouts, key=lambda layout: len(wanted.intersection(layout.names)))
     if wanted.intersection(best.names):
@@ -71,6 +83,9 @@ def find_layout(
 
 def read_rows(path: PathLike, layout: Layout, journal: Journal) -> list[list[str]]:
     """The trimmed cells of a small table, header first, without empty rows and # comments."""
+    if layout.columns is not None:
+        columns = map(as_categories, layout.columns.load(range(len(layout.names))))
+        return _filled([layout.spelled, *zip(*columns, strict=True)])
     text = read_text(path, journal) if layout.sheet is None else layout.sheet.decode()
     lines = io.StringIO(text.replace("\x1a", "")).readlines()[layout.skipped_lines :]
     try:
@@ -79,7 +94,38 @@ def read_rows(path: PathLike, layout: Layout, journal: Journal) -> list[list[str
         raise InputCorruptError(
             f"{path}: its cells cannot be told apart ({error}). Look for a quote left open."
         ) from error
-    header, *rows = ([cell.strip() for cell in row] for row in rows)
+    return _filled(rows)
+
+
+def first_rows(path: PathLike, layout: Layout) -> pd.DataFrame:
+    """Some rows from the top of a table, as trimmed text under the positions of their columns."""
+    width = len(layout.names)
+    if layout.columns is not None:
+        columns = (as_categories(c.head(_FIRST_ROWS)) for c in layout.columns.load(range(width)))
+        return pd.DataFrame(dict(enumerate(columns))).astype("str")
+    text = (
+        head_text(path)
+        if layout.sheet is None
+        else layout.sheet[:HEAD_BYTES].decode(errors="replace")
+    )
+    lines = re.split(r"\r\n|\r|\n", text.replace("\0", ""))[layout.skipped_lines + 1 :][
+        :_FIRST_ROWS
+    ]
+    rows = [[*(_cells(line, layout.delimiter)), *[""] * width][:width] for line in lines]
+    return pd.DataFrame(
+        [[cell.strip() for cell in row] for row in rows], columns=range(width), dtype="str"
+    )
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []  # a cell too long for any header
+
+
+def _filled(table: Iterable[Sequence[str]]) -> list[list[str]]:
+    header, *rows = ([cell.strip() for cell in row] for row in table)
     return [header, *(row for row in rows if any(row) and not row[0].startswith("#"))]
 
 
@@ -89,9 +135,6 @@ def _candidates(
     lines = re.split(r"\r\n|\r|\n", head.replace("\0", ""), maxsplit=_TITLE_LINES)
     for number, line in enumerate(lines[:_TITLE_LINES]):
         for delimiter in delimiters:
-            try:
-                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-            except csv.Error:
-                continue  # a cell too long for any header
+            cells = _cells(line, delimiter)
             if any(cell.strip() for cell in cells):
                 yield Layout(delimiter, number, cells, list(map(normalise, cells)), sheet)

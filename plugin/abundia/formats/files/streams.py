@@ -32,7 +32,6 @@ _FOREIGN = (
     (re.compile(rb"7z\xbc\xaf"), "a 7-Zip archive", _UNPACK),
     (re.compile(rb"\x1f\x8b"), "gzipped twice", "Unpack it once."),
     (re.compile(rb".{257}ustar[ \0]", re.DOTALL), "a tar archive", _UNPACK),
-    (re.compile(rb"PAR1\x15"), "a Parquet file", "Have the tool write tab-separated text."),
     (
         re.compile(rb"\xd0\xcf\x11\xe0"),
         "an old or encrypted Excel workbook, or a vendor's raw file",

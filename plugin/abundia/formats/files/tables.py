@@ -9,6 +9,7 @@ from abundia.data.journal import Journal
 from abundia.data.tables import Schema, recoded
 from abundia.errors import IncompatibleInputError
 from abundia.formats.files.delimited import FORMULA_START, read_delimited
+from abundia.formats.files.frames import Frame
 from abundia.formats.files.layouts import find_layout
 from abundia.formats.files.outputs import open_output
 from abundia.formats.files.streams import PathLike
@@ -23,7 +24,7 @@ def read_table(
     path: PathLike, schema: Schema, journal: Journal, others: bool = False
 ) -> pd.DataFrame:
     """A table's known columns, and with `others` the rest as text; not yet conformed."""
-    if root := root_name(path):
+    if not isinstance(path, Frame) and (root := root_name(path)):
         raise IncompatibleInputError(
             f"{path}: this is XML ({root}), where a {schema.name} is needed. "
             "Check which option the file was given to."

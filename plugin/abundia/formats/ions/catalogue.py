@@ -11,6 +11,15 @@ OWN_IONS = Format(
     TABLE_EXTENSIONS,
     columns=("run", "sequence", "proteins"),
 )
+# The headers of a plain wide table, best first.
+WIDE_PEPTIDES = (
+    *("modifiedsequence", "modifiedpeptide", "peptidemodifiedsequence", "peptidoform"),
+    *("sequence", "peptide", "peptides", "peptidesequence", "strippedsequence"),
+)
+WIDE_PROTEINS = (
+    *("proteins", "proteinids", "protein", "proteinid", "proteingroup", "proteingroups"),
+    *("accession", "accessions", "proteinaccession", "proteinaccessions", "proteinname"),
+)
 ION_TABLES = Catalogue(
     "measured ions",
     (
@@ -30,6 +39,54 @@ ION_TABLES = Catalogue(
             "MSstats's long format",
             "ions.msstats:read_msstats",
             columns=("proteinname", "run", "intensity"),
+        ),
+        Format(
+            "Skyline's MSstats report",
+            "ions.msstats:read_skyline",
+            columns=(
+                "proteinname|protein",
+                "filename|replicatename|replicate",
+                "area",
+                "precursorcharge",
+            ),
+        ),
+        Format(
+            "FragPipe's combined_ion.tsv",
+            "ions.fragpipe:read_combined_ions",
+            columns=("peptidesequence|peptide|sequence", "protein", "mappedproteins", "!spectrum"),
+        ),
+        Format(
+            "DIA-NN's report",
+            "ions.diann:read_diann",
+            columns=(
+                *("run|filename", "modifiedsequence", "precursorcharge", "proteinids|proteingroup"),
+                "precursorquantity|precursornormalised",
+            ),
+            tool="DIA-NN",
+        ),
+        Format(
+            "Sage's lfq.tsv",
+            "ions.sage:read_sage_lfq",
+            columns=(
+                "peptide",
+                "proteins",
+                "qvalue",
+                "spectralangle|intensity",
+                "spectralangle|filename",
+            ),
+        ),
+        Format(
+            "FlashLFQ's peaks",
+            "ions.flashlfq:read_flashlfq",
+            columns=("filename", "fullsequence", "proteingroup", "peakintensity"),
+            tool="FlashLFQ",
+        ),
+        Format("mzTab", "ions.mztab:read_mztab_ions", ("mzTab",), columns=("mtd", "mztabversion")),
+        Format(
+            "a table of peptides by samples",
+            "ions.wide:read_wide",
+            columns=("|".join(WIDE_PEPTIDES), "|".join(WIDE_PROTEINS)),
+            fallback=True,
         ),
         Format(
             "consensusXML",

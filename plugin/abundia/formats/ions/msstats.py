@@ -1,61 +1,109 @@
-"""Reading ions from MSstats's long format."""
+"""Reading ions from MSstats's long format, and from Skyline's report for it."""
 
 import pandas as pd
 
 from abundia.data.journal import Journal
 from abundia.data.labels import labelled_error
 from abundia.errors import IncompatibleInputError
-from abundia.formats.files.fields import each, joined, names, numbers, read_fields, run_names
+from abundia.formats.files.fields import (
+    each,
+    is_set,
+    joined,
+    names,
+    numbers,
+    read_fields,
+    run_names,
+)
 from abundia.formats.files.layouts import Layout
 from abundia.formats.files.streams import PathLike
-from abundia.formats.ions.summing import one_row_per_ion
+from abundia.formats.ions.summing import MAX_Q_VALUE, all_proteins, left_out, one_row_per_ion
 from abundia.formats.sequences.stated_masses import complete_sequences
 
 RUN_FIELDS = {
-    "run": names("run", "rawfile", filled=True),
+    "run": names("run", "rawfile", "filename", "replicatename", "replicate", filled=True),
     "file": names("reference", "rawfile"),
     "fraction": names("fraction"),
     "isotope": names("isotopelabeltype"),
 }
 _IONS = RUN_FIELDS | {
-    "protein": names("proteinname"),
-    "sequence": names("peptidemodifiedsequence", "peptidesequence", filled=True),
+    "protein": names("proteinname", "protein"),
+    "sequence": names(
+        "peptidemodifiedsequence", "modifiedsequence", "peptidesequence", filled=True
+    ),
     "charge": numbers("precursorcharge", "charge"),
     "fragment": names("fragmention"),
     "product": names("productcharge"),
-    "intensity": numbers("intensity"),
+    "intensity": numbers("intensity", "area"),
+}
+_SKYLINE = _IONS | {
+    "replicate": names("replicatename", "replicate"),
+    "standard": names("standardtype"),
+    "truncated": names("truncated"),
+    "flag": names("isdecoy"),
+    "q_value": numbers("detectionqvalue", "annotationqvalue"),
 }
 
 
 def read_msstats(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
     """An ion table that is yet to be conformed. A precursor's fragments or isotopes are summed."""
+    return _summed(_features(path, layout, journal), path, journal)
+
+
+def read_skyline(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
+    """As `read_msstats`, without the rows that MSstats's converter for Skyline removes too."""
+    table = _features(path, layout, journal, skyline=True)
+    # The sum of a peak's other transitions would seem a smaller amount.
+    peaks = [table[name] for name in ("run", "sequence", "charge")]
+    cut = is_set(table["truncated"]).groupby(peaks, observed=True, dropna=False).transform("any")
+    reasons = {
+        "decoy rows": is_set(table["flag"]) | (table["protein"] == "Decoys"),
+        "rows of iRT standards": each(table["standard"], str.lower) == "irt",
+        f"rows with a q-value > {MAX_Q_VALUE}": table["q_value"] > MAX_Q_VALUE,
+        "rows of truncated peaks": cut,
+    }
+    return _summed(left_out(table, reasons, path, journal), path, journal)
+
+
+def _features(
+    path: PathLike, layout: Layout, journal: Journal, skyline: bool = False
+) -> pd.DataFrame:
     if not layout.first_of(*_IONS["sequence"].headers):
         raise IncompatibleInputError(
             f"{path}: this MSstats table has no PeptideSequence column. Give the table of "
             "features, and not that of proteins."
         )
-    table = read_fields(path, layout, _IONS, journal)
+    table = read_fields(path, layout, _SKYLINE if skyline else _IONS, journal)
     check_label_free(table, path, layout)
-    table = table.assign(
-        run=runs_of(table), sequence=complete_sequences(table["sequence"], None, path, journal)
-    ).dropna(subset="intensity")
+    if skyline and table["replicate"].nunique() > table["run"].nunique():
+        table["run"] = table["replicate"]  # one wiff file may hold many samples
+    sequence = complete_sequences(table["sequence"], None, path, journal)
+    return table.assign(run=runs_of(table), sequence=sequence)
+
+
+def _summed(table: pd.DataFrame, path: PathLike, journal: Journal) -> pd.DataFrame:
+    table = table.dropna(subset="intensity")
     # A shared peptide may be repeated for each of its proteins.
-    owners = table[["sequence", "protein"]].drop_duplicates().astype("str")
-    proteins = (owners["protein"] + ";").groupby(owners["sequence"]).sum().to_dict()
+    table = table.assign(proteins=all_proteins(table["sequence"], table["protein"]))
     columns = ["run", "sequence", "charge", "intensity"]
-    parts = table.drop_duplicates([*columns, "fragment", "product"])[columns]
+    parts = table.drop_duplicates([*columns, "fragment", "product"])[[*columns, "proteins"]]
     ions = one_row_per_ion(parts, ["intensity"])
     if len(ions) < len(parts):
         journal.info(f"{path}: summed {len(parts):,} features to {len(ions):,} ions.")
-    return ions.assign(proteins=each(ions["sequence"], proteins.__getitem__))
+    return ions
 
 
 def runs_of(table: pd.DataFrame) -> pd.Series:
     """OpenMS numbers its runs, alike for the fractions of a sample, and names the file beside."""
-    if len(table) and not table["file"].isin(["", "NA"]).any():
-        return run_names(table["file"])
     run = run_names(table["run"])
-    if (table["fraction"].groupby(run).nunique() > 1).any():
+    if len(table) and not table["file"].isin(["", "NA"]).any():
+        file = run_names(table["file"])
+        # Files of one name, without their folders, are still told apart by their numbers.
+        doubled = run.groupby(file, observed=True).transform("nunique") > 1
+        if not doubled.any():
+            return file
+        numbered = joined(file, "_", run).astype("str")
+        return numbered.where(doubled, file.astype("str")).astype("category")
+    if (table["fraction"].groupby(run, observed=True).nunique() > 1).any():
         return joined(run, "_", table["fraction"])
     return run
 

@@ -53,17 +53,31 @@ SEARCHES = Catalogue(
             columns=("mokapotscore", "mokapotqvalue", "peptide"),
         ),
         Format(
+            "mokapot's PSMs",
+            "searches.percolator:read_percolator",
+            columns=("specid|scannr", "score", "posteriorerrorprob", "peptide"),
+        ),
+        Format(
+            "Crux's PSMs",
+            "searches.percolator:read_percolator",
+            columns=("scan", "spectrumprecursormz", "sequence", "proteinid"),
+        ),
+        Format(
+            "MS2Rescore's PSMs",
+            "searches.percolator:read_percolator",
+            columns=("peptidoform", "spectrumid", "score"),
+        ),
+        Format(
             "Sage's results",
             "searches.sage:read_sage",
-            columns=("peptide", "proteins", "filename", "scannr", "label", "sagediscriminantscore"),
+            columns=(
+                *("peptide", "proteins", "filename", "scannr", "label|isdecoy"),
+                "sagediscriminantscore|discriminantscore",
+            ),
             tool="Sage",
         ),
-        # Last, because Sage and mokapot may have all of its columns.
         Format(
-            "Percolator's input",
-            columns=("label", "scannr", "peptide", "proteins"),
-            refusal="which has no PEPs yet. Give Percolator's or mokapot's PSM tables, or the "
-            "search engine's own results.",
+            "mzTab", "searches.mztab:read_mztab_psms", ("mzTab",), columns=("mtd", "mztabversion")
         ),
     ),
 )

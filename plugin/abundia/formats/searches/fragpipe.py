@@ -2,30 +2,40 @@
 
 import re
 
+import pandas as pd
+
 from abundia.data.journal import Journal
 from abundia.data.modifications import C_TERM, N_TERM
 from abundia.data.peptides import Notated
 from abundia.data.runs import run_name
 from abundia.data.search import SearchResult, SearchSettings
 from abundia.data.spectrum_ids import spectrum_columns
-from abundia.formats.files.fields import each, joined, names, numbers, read_fields, texts
+from abundia.data.tables import protein_list
+from abundia.formats.files.fields import each, is_set, joined, names, numbers, read_fields, texts
 from abundia.formats.files.layouts import Layout
 from abundia.formats.files.streams import PathLike
-from abundia.formats.searches.tool_tables import accessions, search_result
+from abundia.formats.searches.hits import first_word
+from abundia.formats.searches.tool_tables import search_result
 from abundia.formats.sequences.notation import parse_notation, rounded_shift
 from abundia.formats.sequences.stated_masses import complete_sequences
 
-_FIELDS = {
-    "id": texts("spectrum"),
+PEPTIDE_FIELDS = {
     "peptide": names("peptide", filled=True),
     "modifications": names("assignedmodifications"),
+    "protein": names("protein"),
+    "mapped": names("mappedproteins"),
+    "gene": names("gene"),
+    "description": names("proteindescription"),
+    "flag": names("isdecoy"),
+}
+_FIELDS = PEPTIDE_FIELDS | {
+    "id": texts("spectrum"),
+    "source": names("spectrumfile"),
     "charge": numbers("charge"),
     "retention_time": numbers("retention"),
     "mz": numbers("observedmz"),
+    "ion_mobility": numbers("ionmobility"),
     "mass": numbers("calculatedpeptidemass"),
-    "protein": names("protein"),
-    "mapped": names("mappedproteins"),
-    "flag": names("isdecoy"),
     "stated": numbers("probability", "peptideprophetprobability"),
     "expect": numbers("expectation"),
 }
@@ -35,18 +45,31 @@ _ASSIGNED = re.compile(r"(?:(\d+)[A-Z]|([NC]-term)) ?\(([+-]?[\d.]+)\)", re.IGNO
 def read_fragpipe(path: PathLike, layout: Layout, journal: Journal) -> SearchResult:
     """Every row. Runs come from the spectra's names, as every file is called psm.tsv."""
     table = read_fields(path, layout, _FIELDS, journal)
-    peptides = joined(table["peptide"], " ", table["modifications"])
-    spectra = spectrum_columns(table["id"], run_name(str(path)))
-    # Only the leading protein can have a description, which may hold commas.
-    proteins = joined(each(table["protein"], lambda text: accessions([text])), ",", table["mapped"])
-    psms = table.assign(
-        **spectra[["run", "scan", "spectrum"]],
-        sequence=complete_sequences(peptides, table["mass"], path, journal, _assigned),
-        proteins=each(proteins, lambda cell: accessions(cell.split(","))),
-        decoy=each(table["flag"], str.lower) == "true",
+    spectra = spectrum_columns(table["id"])
+    runs = each(spectra["run"], lambda run: run or run_name(str(path)))
+    # The folder of a run's pepXML tells it from others of its name.
+    folders = each(table["source"], lambda file: re.sub(r"[^\\/]*$", "", file))
+    located = joined(folders, "", runs)
+    psms = with_peptides(table, table["mass"], path, journal).assign(
+        **spectra[["scan", "spectrum"]],
+        file=located if located.nunique() > runs.nunique() else runs,
+        decoy=is_set(table["flag"]),
     )
     scores = {"Probability": table["stated"], "expect": table["expect"]}
     return search_result(path, psms, scores, SearchSettings("MSFragger"))
+
+
+def with_peptides(
+    table: pd.DataFrame, masses: pd.Series | None, path: PathLike, journal: Journal
+) -> pd.DataFrame:
+    """A table of the `PEPTIDE_FIELDS`, with `sequence` and `proteins`."""
+    peptides = joined(table["peptide"], " ", table["modifications"])
+    # Only the leading protein can have a description, which may hold commas.
+    proteins = joined(each(table["protein"], first_word), ",", table["mapped"])
+    return table.assign(
+        sequence=complete_sequences(peptides, masses, path, journal, _assigned),
+        proteins=each(proteins, lambda cell: protein_list(map(first_word, cell.split(",")))),
+    )
 
 
 def _assigned(text: str) -> Notated:

@@ -4,9 +4,16 @@ import pandas as pd
 
 from abundia.data.journal import Journal
 from abundia.data.peptides import PROTON
-from abundia.data.runs import run_name
 from abundia.data.search import SearchResult, SearchSettings
-from abundia.formats.files.fields import MINUTE, each, names, numbers, read_fields
+from abundia.formats.files.fields import (
+    MINUTE,
+    each,
+    is_set,
+    names,
+    numbers,
+    read_fields,
+    run_names,
+)
 from abundia.formats.files.layouts import Layout
 from abundia.formats.files.streams import PathLike
 from abundia.formats.searches.tool_tables import search_result
@@ -16,6 +23,8 @@ PROTEIN_FIELDS = {
     "proteins": names("proteins"),
     "leading": names("leadingproteins", "leadingrazorprotein"),
     "reverse": names("reverse", "decoy"),
+    "gene": names("genenames"),
+    "description": names("proteinnames"),
 }
 _EVIDENCE = PROTEIN_FIELDS | {
     "sequence": names("modifiedsequence", filled=True),
@@ -25,6 +34,7 @@ _EVIDENCE = PROTEIN_FIELDS | {
     "mass": numbers("mass"),
     "mz": numbers("mz"),
     "minutes": numbers("retentiontime"),
+    "ion_mobility": numbers("1k0"),
     "pep": numbers("pep"),
     "andromeda": numbers("score"),
     "scan": numbers("msmsscannumber", "scannumber"),
@@ -51,10 +61,10 @@ def read_evidence(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFr
     table = with_proteins(read_fields(path, layout, _EVIDENCE, journal))
     mass = table["mass"].fillna((table["mz"] - PROTON) * table["charge"])
     return table.assign(
-        run=each(table["file"], run_name),
+        run=run_names(table["file"]),
         sequence=complete_sequences(table["sequence"], mass, path, journal),
         retention_time=table["minutes"] * MINUTE,
-        matched=table["type"].astype("str").str.upper().str.contains("MATCH"),
+        matched=each(table["type"], str.upper).str.contains("MATCH"),
     )
 
 
@@ -62,8 +72,7 @@ def with_proteins(table: pd.DataFrame) -> pd.DataFrame:
     """Decoy rows have an empty Proteins cell, and name theirs among the leading ones."""
     stated, leading = table["proteins"].astype("str"), table["leading"].astype("str")
     proteins = stated.where(stated != "", leading).astype("category")
-    decoy = each(table["reverse"], str.lower).isin(["+", "true", "1"])
-    return table.assign(proteins=proteins, decoy=decoy)
+    return table.assign(proteins=proteins, decoy=is_set(table["reverse"]))
 
 
 def label_of(layout: Layout) -> str:

@@ -1,19 +1,16 @@
 """What the readers of other tools' PSM tables share."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
+from abundia.data.annotations import annotations_in
+from abundia.data.runs import distinct_names
 from abundia.data.search import SearchResult, SearchSettings
-from abundia.data.tables import conform_psms, protein_list
+from abundia.data.tables import coded, conform_psms
+from abundia.formats.files.fields import run_names
 from abundia.formats.files.streams import PathLike
-from abundia.formats.searches.hits import first_word
-
-
-def accessions(headers: Iterable[str]) -> str:
-    """The `proteins` cell for some FASTA headers."""
-    return protein_list(map(first_word, headers))
 
 
 def search_result(
@@ -23,8 +20,14 @@ def search_result(
     settings: SearchSettings,
     main_score: str = "",
 ) -> SearchResult:
-    """The result for PSM columns and scores. In `main_score`, higher is better."""
-    psms = conform_psms(table.assign(probability=np.nan), str(path))
+    """The result for PSM columns and scores. In `main_score`, higher is better.
+
+    The table has each run's location or name in `file`, and may have `gene` and `description`.
+    """
+    files = table["file"].astype("category")
+    psms = conform_psms(table.assign(run=run_names(files), probability=np.nan), str(path))
     values = {name: column.to_numpy() for name, column in scores.items() if column.notna().any()}
     main = (main_score, True) if main_score in values else None
-    return SearchResult(str(path), psms, values, main, settings)
+    locations = {run: file for file, run in sorted(distinct_names(coded(files)[1]).items())}
+    annotations = annotations_in(table)
+    return SearchResult(str(path), psms, values, main, settings, locations, annotations=annotations)

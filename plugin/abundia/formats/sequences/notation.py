@@ -5,22 +5,26 @@ Among them: `K.n[42.0106]PEM[15.9949]K.A`, `PEM[147]K`, `PEM+15.995K`, `PEM[UNIM
 """
 
 import re
+from functools import lru_cache
 
 from abundia.data.modifications import common_mass, mass_of
 from abundia.data.peptides import Notated
 from abundia.formats.sequences.openms_notation import unmodified_mass
 
-_FLANKED = re.compile(r"[A-Z*_-]\.(.+)\.[A-Z*_-]")
+_FLANKED = re.compile(r"(?:[A-Z*_-]|(?=.*\.$))\.(.+)\.[A-Z*_-]?")
 _TOKEN = re.compile(
     r"(?P<residue>[A-Z])"
     r"|\[(?P<square>(?:[^\[\]]|\[[^\[\]]*\])+)\]"
     r"|\((?P<round>(?:[^()]|\([^()]*\))+)\)"
     r"|(?P<bare>[+-]\d+(?:\.\d+)?)"
+    r"|(?P<symbol>[*#@^~$%!])"
     r"|(?P<phospho>p(?=[STY]))"
     r"|(?P<terminus>[nc.-])"
 )
 _NUMBER = re.compile(r"[+-]?\d+(?:\.\d*)?")
-_SITES = re.compile(r" \([^()]*\)$")
+# MaxQuant and Skyline add the sites to a name, MetaMorpheus a category too, and ProForma a source.
+_SITES = re.compile(r" \([^()]*\)$| on [A-Z]$|^[^:]+:(?=.* on [A-Z]$)|^[UM]:|^Obs:")
+_EVERYWHERE = re.compile(r"<\[([^<>]+)\]@([A-Z,]+)>")
 _SYNONYMS = {
     "ox": "Oxidation",
     "ac": "Acetyl",
@@ -28,6 +32,11 @@ _SYNONYMS = {
     "de": "Deamidated",
     "deamidation": "Deamidated",
     "glygly": "GG",
+    "acetylation": "Acetyl",
+    "phosphorylation": "Phospho",
+    "hydroxylation": "Oxidation",
+    "cam": "Carbamidomethyl",
+    "carbamidomethylation": "Carbamidomethyl",
 }
 
 
@@ -36,7 +45,9 @@ def parse_notation(text: str) -> Notated:
     body = (flanked[1] if (flanked := _FLANKED.fullmatch(text)) else text).strip("_")
     if body.isascii() and body.isalpha() and body.isupper():
         return Notated(body, {})
-    residues, tags = _tokens(body)
+    residues, tags = _tokens(_EVERYWHERE.sub("", body))
+    for tag, sites in _EVERYWHERE.findall(body):
+        tags += [(at, tag) for at, residue in enumerate(residues, 1) if residue in sites]
     shifts: dict[int, float] = {}
     unknown = {}
     for at, tag in tags:
@@ -47,6 +58,7 @@ def parse_notation(text: str) -> Notated:
     return Notated(residues, shifts, unknown)
 
 
+@lru_cache(maxsize=1 << 12)
 def rounded_shift(text: str) -> float:
     """A written mass shift; exact where it is a common one, rounded (`15.99`)."""
     return common_mass(float(text), _decimals(text)) or float(text)
@@ -64,16 +76,16 @@ def _tokens(text: str) -> tuple[str, list[tuple[int, str]]]:
         elif token.lastgroup == "phospho":
             tags.append((len(residues) + 1, "Phospho"))
         else:
-            tags.append((position, token["square"] or token["round"] or token["bare"]))
+            tags.append((position, token["square"] or token["round"] or token[0]))
     if end < len(text) or not residues:
         raise ValueError("it is not residues with masses or names in brackets")
     return residues, tags
 
 
+@lru_cache(maxsize=1 << 12)
 def _shift(tag: str, unmodified: float) -> float:
-    if not _NUMBER.fullmatch(tag):
-        name = _SITES.sub("", tag)
-        return mass_of(_SYNONYMS.get(name.lower(), name))
+    if not _NUMBER.fullmatch(tag := _SITES.sub("", tag)):
+        return mass_of(_SYNONYMS.get(tag.lower(), tag))
     if tag[0] in "+-":
         return rounded_shift(tag)
     # Without a sign, Comet and FragPipe mean the shift; TPP's whole numbers include the residue.

@@ -37,7 +37,8 @@ def complete_sequences(
     codes, texts = coded(sequences)
     peptides = [_parsed(text, parse, path) for text in texts]
     stated = np.full(len(texts), np.nan) if masses is None else masses.groupby(codes).median()
-    gaps = ((p, mass - p.known.mass) for p, mass in zip(peptides, stated, strict=True))
+    known = zip(peptides, stated.tolist(), strict=True)
+    gaps = ((p, mass - p.known.mass) for p, mass in known if mass > 0)
     weighed = as_neutral([(peptide, gap) for peptide, gap in gaps if np.isfinite(gap)])
     fixed = shifts_in_masses([(peptide, gap) for peptide, gap in weighed if not peptide.unknown])
     named = _named_shifts(weighed, fixed)

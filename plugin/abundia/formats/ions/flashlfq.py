@@ -1,0 +1,68 @@
+"""Reading ions from FlashLFQ's QuantifiedPeaks.tsv."""
+
+import re
+
+import pandas as pd
+
+from abundia.data.journal import Journal
+from abundia.data.tables import protein_list
+from abundia.formats.files.fields import (
+    MINUTE,
+    each,
+    is_set,
+    names,
+    numbers,
+    read_fields,
+    run_names,
+)
+from abundia.formats.files.layouts import Layout
+from abundia.formats.files.streams import PathLike
+from abundia.formats.ions.summing import MAX_Q_VALUE, left_out
+from abundia.formats.sequences.stated_masses import complete_sequences
+
+_FIELDS = {
+    "file": names("filename", filled=True),
+    "sequence": names("fullsequence", filled=True),
+    "proteins": names("proteingroup"),
+    "mass": numbers("peptidemonoisotopicmass"),
+    "intensity": numbers("peakintensity"),
+    "minutes": numbers("peakrtapex"),
+    "type": names("peakdetectiontype"),
+    "q_value": numbers("pipqvalue", "mbrqvalue"),
+    "flag": names("decoypeptide"),
+    "random": names("randomrt"),
+}
+# A bar separates the members of a group, but is also part of a UniProt name.
+_ACCESSION = re.compile(r"\w*(?:sp|tr)\|[^|;]+\|[^|;]+|[^|;]+")
+
+
+def read_flashlfq(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
+    """Each peptide's strongest peak in each run, as in FlashLFQ's own peptide table.
+
+    A peak takes in all charges, so the ions have none.
+    """
+    table = read_fields(path, layout, _FIELDS, journal)
+    moved = table["type"].str.upper().str.contains("MBR")
+    reasons = {
+        "decoy peaks": is_set(table["flag"]) | is_set(table["random"]),
+        f"transfers with a q-value > {MAX_Q_VALUE}": moved & (table["q_value"] > MAX_Q_VALUE),
+        "peaks that several peptides claim": table["sequence"].str.contains("|", regex=False),
+    }
+    table = left_out(table, reasons, path, journal)
+    status = moved[table.index].map({False: "fitted", True: "transferred"})
+    ions = pd.DataFrame(
+        {
+            "run": run_names(table["file"]),
+            "sequence": complete_sequences(table["sequence"], table["mass"], path, journal),
+            "proteins": each(table["proteins"], _accessions),
+            "intensity": table["intensity"],
+            "retention_time": table["minutes"] * MINUTE,
+            "status": status.where(table["intensity"] > 0, "no_signal").astype("category"),
+        }
+    )
+    order = ["run", "sequence", "intensity", "retention_time"]
+    return ions.sort_values(order, na_position="first").drop_duplicates(order[:2], keep="last")
+
+
+def _accessions(cell: str) -> str:
+    return protein_list(name for name in _ACCESSION.findall(cell) if name != "UNDEFINED")

@@ -1,0 +1,62 @@
+"""Reading ions from FragPipe's combined_ion.tsv, its combined peptide tables, and ion.tsv."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from abundia.data.journal import Journal
+from abundia.data.labels import labelled_error
+from abundia.errors import IncompatibleInputError
+from abundia.formats.files.fields import each, is_set, names, numbers, read_fields
+from abundia.formats.files.layouts import Layout
+from abundia.formats.files.streams import PathLike
+from abundia.formats.ions.matrices import by_position, melted, sample_columns
+from abundia.formats.ions.summing import left_out, one_row_per_ion
+from abundia.formats.searches.fragpipe import PEPTIDE_FIELDS, with_peptides
+
+_FIELDS = PEPTIDE_FIELDS | {
+    "peptide": names("peptidesequence", "peptide", "sequence", filled=True),
+    "charge": numbers("charge"),
+    "mz": numbers("mz"),
+}
+_SAMPLES = {
+    "intensity": r"(?!.* MaxLFQ Intensity$)(.+) Intensity",
+    "spectral_count": r"(.+) Spectral Count",
+    "retention_time": r"(.+) Apex Retention Time",
+    "status": r"(.+) Match Type",
+}
+
+
+def read_combined_ions(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
+    """A run for each experiment. An ion's rows, one for each FAIMS voltage, are summed."""
+    for name, spelled in zip(layout.names, layout.spelled, strict=True):
+        if name.endswith(("heavyintensity", "ratiohl")):
+            raise labelled_error(str(path), f"it has the column '{spelled.strip()}'")
+    columns = {name: sample_columns(layout, pattern, path) for name, pattern in _SAMPLES.items()}
+    if not columns["intensity"] and not columns["spectral_count"]:
+        columns = _one_experiment(path, layout)
+    layout, signals = by_position(layout, columns)
+    table = with_peptides(
+        read_fields(path, layout, _FIELDS | signals, journal), None, path, journal
+    )
+    table = left_out(table, {"decoy rows": is_set(table["flag"])}, path, journal)
+    ions = melted(table, ["sequence", "charge", "proteins", "mz", "gene", "description"], columns)
+    if "intensity" not in ions:
+        ions["intensity"] = np.nan
+    moved = each(ions["status"], str.upper) == "MBR" if "status" in ions else False
+    status = np.where(ions["intensity"] > 0, np.where(moved, 1, 0), 2)
+    ions["status"] = pd.Categorical.from_codes(status, ["fitted", "transferred", "no_signal"])
+    return one_row_per_ion(ions, [name for name in ("intensity", "spectral_count") if name in ions])
+
+
+def _one_experiment(path: PathLike, layout: Layout) -> dict[str, dict[str, int]]:
+    """The tables of one experiment lie in a folder with its name."""
+    run = Path(path).resolve().parent.name or "experiment"
+    headers = {"intensity": "intensity", "spectral_count": "spectralcount"}
+    if not layout.first_of(*headers.values()):
+        raise IncompatibleInputError(
+            f"{path}: this FragPipe table has neither intensities nor spectral counts. Give "
+            "combined_ion.tsv, from a workflow that runs IonQuant."
+        )
+    return {name: {run: layout.names.index(h)} for name, h in headers.items() if layout.has(h)}

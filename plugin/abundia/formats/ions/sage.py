@@ -1,0 +1,56 @@
+"""Reading ions from Sage's lfq.tsv, with a column per run, and lfq.parquet, with a row per run."""
+
+import pandas as pd
+
+from abundia.data.journal import Journal
+from abundia.errors import IncompatibleInputError
+from abundia.formats.files.fields import is_set, names, numbers, read_fields, run_names
+from abundia.formats.files.layouts import Layout
+from abundia.formats.files.streams import PathLike
+from abundia.formats.ions.matrices import by_position, by_sample, melted
+from abundia.formats.ions.summing import MAX_Q_VALUE, left_out, one_row_per_ion
+from abundia.formats.sequences.stated_masses import complete_sequences
+
+_FIELDS = {
+    "sequence": names("peptide", filled=True),
+    "charge": numbers("charge"),
+    "proteins": names("proteins"),
+    "q_value": numbers("qvalue"),
+    "flag": names("isdecoy"),
+}
+_LONG = {"file": names("filename", filled=True), "intensity": numbers("intensity")}
+_DESCRIPTIVE = ("peptide", "charge", "proteins", "qvalue", "score", "spectralangle", "")
+_ION = ["sequence", "charge", "proteins"]
+
+
+def read_sage_lfq(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFrame:
+    """The peaks that pass Sage's q-value. Where it combined charges, the charge is unknown."""
+    if layout.has("filename", "intensity"):
+        table = _passing(read_fields(path, layout, _FIELDS | _LONG, journal), path, journal)
+        table = table[table["intensity"] > 0]
+        ions = table[[*_ION, "intensity"]].assign(run=run_names(table["file"]))
+    else:
+        runs = {
+            at: layout.spelled[at].strip()
+            for at, n in enumerate(layout.names)
+            if n not in _DESCRIPTIVE
+        }
+        if not runs:
+            raise IncompatibleInputError(
+                f"{path}: this table of Sage's has no column of a run. Give the whole lfq.tsv."
+            )
+        columns = {"intensity": by_sample(runs, path)}
+        layout, signals = by_position(layout, columns)
+        table = _passing(read_fields(path, layout, _FIELDS | signals, journal), path, journal)
+        ions = melted(table, _ION, columns)
+    return one_row_per_ion(ions, ["intensity"])
+
+
+def _passing(table: pd.DataFrame, path: PathLike, journal: Journal) -> pd.DataFrame:
+    reasons = {
+        "decoy rows": is_set(table["flag"]),
+        f"rows with q_value > {MAX_Q_VALUE}": table["q_value"] > MAX_Q_VALUE,
+    }
+    table = left_out(table, reasons, path, journal)
+    sequence = complete_sequences(table["sequence"], None, path, journal)
+    return table.assign(sequence=sequence, charge=table["charge"].clip(lower=0))
