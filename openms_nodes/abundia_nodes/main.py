@@ -10,7 +10,7 @@ from pathlib import Path
 
 from abundia.errors import AbundiaError
 from abundia.execution.job import current_job
-from abundia.formats.files.outputs import check_outputs, write_outputs
+from abundia.formats.files.outputs import check_outputs, misleading_table_name, write_outputs
 from abundia.version import __version__
 from abundia_nodes import exit_codes, messages
 from abundia_nodes.commandline import resolve, split_words
@@ -131,7 +131,9 @@ def _warn_of_misleading_name(node: Node, port: Port, path: Path) -> None:
     """Any name is allowed, since TOPPAS and Galaxy choose their own."""
     suffix = path.suffix[1:].casefold()
     fitting = [other for other in node.outputs if suffix in map(str.casefold, other.formats)]
-    if fitting and port not in fitting:
+    if "tsv" in port.formats and (warning := misleading_table_name(path)):
+        _LOGGER.warning("%s", warning)
+    elif fitting and port not in fitting:
         _LOGGER.warning(
             "%s: -%s writes %s whatever the name. Did you mean -%s?",
             *(path, port.name, port.formats[0], fitting[0].name),

@@ -13,15 +13,18 @@ from abundia.options.confidence import ConfidenceOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
 from abundia.options.inference import InferenceOptions
+from abundia.options.maldi import MaldiOptions
 from abundia.options.quantification import QuantificationOptions
-from abundia.options.response import ResponseOptions
+from abundia.options.response import EvaluationOptions, ResponseOptions
 from abundia.version import __version__
 
 if TYPE_CHECKING:
     from abundia.api.compare import compare
     from abundia.api.convert import convert
+    from abundia.api.evaluate import evaluate
     from abundia.api.extract import extract
     from abundia.api.infer import infer
+    from abundia.api.maldi import maldi
     from abundia.api.predict import predict
     from abundia.api.quantify import quantify
     from abundia.api.run import run
@@ -36,17 +39,21 @@ __all__ = [
     "Analysis",
     "ComparisonOptions",
     "ConfidenceOptions",
+    "EvaluationOptions",
     "ExecutionOptions",
     "ExtractionOptions",
     "InferenceOptions",
+    "MaldiOptions",
     "QuantificationOptions",
     "ResponseOptions",
     "Training",
     "__version__",
     "compare",
     "convert",
+    "evaluate",
     "extract",
     "infer",
+    "maldi",
     "predict",
     "quantify",
     "run",

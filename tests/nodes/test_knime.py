@@ -72,6 +72,7 @@ def test_package_has_all_that_the_generator_reads(package):
     assert (package / "LICENSE").read_text() == (ROOT / "LICENSE").read_text()
     assert (package / "COPYRIGHT").read_text().startswith("Copyright")
     assert "Protein inference" in (package / "DESCRIPTION").read_text()
+    assert not [path for path in (package / "contributing-plugins").iterdir() if path.is_dir()]
     assert imread(package / "icons" / "category.png").shape == (16, 16, 4)
     for system, suffix in (("lnx", ""), ("mac", ""), ("win", ".bat")):
         with zipfile.ZipFile(package / "payload" / f"binaries_{system}_64.zip") as archive:

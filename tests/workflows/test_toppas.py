@@ -71,7 +71,7 @@ def test_more_than_ten_files_which_come_in_the_ini_alone(openms, folder):
 
 def test_features_to_mztab_passes_a_renamed_table_between_nodes(openms, folder):
     _, outputs = execute(openms, folder / "features_to_mztab.toppas")
-    _, tables = check_mztab(outputs["mzTab"])
+    _, tables = check_mztab(outputs["features_mzTab"])
     assert mztab_abundances(tables).idxmax().tolist() == [ALBUMIN] * 3
     kept = etree.parse(outputs["idXML"]).xpath("//ProteinHit")
     assert ALBUMIN in [hit.get("accession") for hit in kept]

@@ -68,6 +68,8 @@ def package_files(nodes: Collection[Node]) -> dict[str, str | bytes]:
         "payload/binaries_lnx_64.zip": _payload(scripts, "\n"),
         "payload/binaries_mac_64.zip": _payload(scripts, "\n"),
         "payload/binaries_win_64.zip": _payload(batches, "\r\n"),
+        # The generator needs this folder, and looks only for folders in it.
+        "contributing-plugins/README": "Further plugins for the feature go here, a folder each.\n",
         "icons/category.png": _icon(1),
         "icons/splash.png": _icon(3),
     }

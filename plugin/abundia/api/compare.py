@@ -4,6 +4,7 @@ from abundia.api.quantify import quantify
 from abundia.data.analysis import Analysis
 from abundia.formats.files.streams import PathLike
 from abundia.options.comparison import ComparisonOptions
+from abundia.options.declaration import options_from_dicts
 from abundia.options.execution import ExecutionOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline.annotation import with_annotations
@@ -11,6 +12,7 @@ from abundia.pipeline.comparison import planned_pairs, with_comparison
 from abundia.pipeline.inputs import Source, Sources
 
 
+@options_from_dicts
 def compare(
     ions: Sources,
     design: Source,

@@ -5,11 +5,13 @@ import pandas as pd
 from abundia.data.journal import Journal
 from abundia.formats.files.streams import PathLike
 from abundia.options.confidence import ConfidenceOptions
+from abundia.options.declaration import options_from_dicts
 from abundia.options.execution import ExecutionOptions
 from abundia.pipeline.identifications import read_identifications
 from abundia.pipeline.inputs import Sources, load_database
 
 
+@options_from_dicts
 def convert(
     ids: Sources,
     *,

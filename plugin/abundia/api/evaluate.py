@@ -3,6 +3,7 @@
 import pandas as pd
 
 from abundia.data.journal import Journal, listed
+from abundia.options.declaration import options_from_dicts
 from abundia.options.execution import ExecutionOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia.options.response import EvaluationOptions, ResponseOptions
@@ -12,6 +13,7 @@ from abundia.pipeline.training import Study
 from abundia.quantification.evaluation import compare_methods
 
 
+@options_from_dicts
 def evaluate(
     ions: Sources,
     *,

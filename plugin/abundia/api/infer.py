@@ -8,6 +8,7 @@ from abundia.data.tables import accessions_in
 from abundia.formats.files.streams import PathLike
 from abundia.inference.groups import infer_groups
 from abundia.options.confidence import ConfidenceOptions
+from abundia.options.declaration import options_from_dicts
 from abundia.options.execution import ExecutionOptions
 from abundia.options.inference import InferenceOptions
 from abundia.pipeline.annotation import with_annotations
@@ -15,6 +16,7 @@ from abundia.pipeline.identifications import read_identifications, with_acceptan
 from abundia.pipeline.inputs import Sources, check_database, load_database
 
 
+@options_from_dicts
 def infer(
     ids: Sources,
     *,

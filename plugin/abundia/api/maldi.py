@@ -13,6 +13,7 @@ from abundia.formats.files.streams import PathLike
 from abundia.formats.sequences.fasta import read_fasta
 from abundia.maldi_tof.digest import Digester, chance_matches, match_peptides
 from abundia.maldi_tof.peaks import fingerprint
+from abundia.options.declaration import options_from_dicts
 from abundia.options.execution import ExecutionOptions
 from abundia.options.maldi import MaldiOptions
 from abundia.pipeline.inputs import Source, as_list
@@ -21,6 +22,7 @@ from abundia.pipeline.maldi import each_spectrum, expected_peptides, summarise_m
 _COLUMNS = ["run", "sequence", "charge", "proteins", "intensity", "intensity_mic", "intensity_sum"]
 
 
+@options_from_dicts
 def maldi(
     spectra: PathLike | Iterable[PathLike],
     fasta: PathLike,
@@ -57,7 +59,7 @@ def maldi(
     journal, digester = Journal(progress=not execution.no_progress), Digester(options)
     if not (files := sorted(map(Path, as_list(spectra)))):
         raise MissingOptionError("No spectra were given. Name at least one file.")
-    peptides_of = expected_peptides(read_fasta(fasta), known, digester, journal)
+    peptides_of = expected_peptides(read_fasta(fasta, journal), known, digester, journal)
     tables, chance = {}, 0.0
     for run, peaks, stated in journal.track(each_spectrum(files, journal), "Matching peaks"):
         peptides, found = peptides_of(run), fingerprint(peaks, stated, options.signal_to_noise)

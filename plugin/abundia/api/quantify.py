@@ -5,6 +5,7 @@ from abundia.data.journal import Journal
 from abundia.data.tables import accessions_in, coded
 from abundia.formats.files.streams import PathLike
 from abundia.inference.parsimony import groups_of_ions
+from abundia.options.declaration import options_from_dicts
 from abundia.options.execution import ExecutionOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline import inputs
@@ -14,6 +15,7 @@ from abundia.pipeline.inputs import Source, Sources
 from abundia.pipeline.quantification import check_method, load_references, quantify_ions
 
 
+@options_from_dicts
 def quantify(
     ions: Sources,
     *,

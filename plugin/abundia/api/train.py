@@ -10,6 +10,7 @@ from abundia.data.journal import Journal
 from abundia.formats.files.outputs import write_outputs
 from abundia.formats.files.streams import PathLike
 from abundia.formats.response_models import write_model_document
+from abundia.options.declaration import options_from_dicts
 from abundia.options.execution import ExecutionOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia.options.response import ResponseOptions
@@ -46,6 +47,7 @@ class Training:
         write_outputs({Path(path): partial(write_model_document, to_document(self.model))})
 
 
+@options_from_dicts
 def train(
     ions: Sources,
     *,

@@ -5,22 +5,25 @@ from pathlib import Path
 
 import pandas as pd
 
+from abundia.data.journal import Journal
 from abundia.formats.files import tables
-from abundia.formats.files.outputs import PathLike, write_outputs
+from abundia.formats.files.outputs import PathLike, misleading_table_name, write_outputs
 
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
-    """Write one of Abundia's tables as tab-separated text; gzipped if the name ends in .gz.
+    """Write a table as tab-separated text, or as the format of a name in .xlsx or .parquet.
 
     Parameters
     ----------
     table : DataFrame
         Any table. Flags become 0 and 1, and missing values empty cells.
     path : path
-        The file to write. It appears whole or not at all.
+        The file to write, gzipped if it ends in .gz. It appears whole or not at all.
 
     Examples
     --------
     >>> write_table(convert("a.pep.xml"), "psms.tsv")
     """
+    if warning := misleading_table_name(path):
+        Journal().warn(warning)
     write_outputs({Path(path): partial(tables.write_table, table)})

@@ -30,7 +30,8 @@ Weighed = Sequence[tuple[Notated, float]]
 def parse_fixed(texts: Iterable[str]) -> list[SearchedModification]:
     """The value of -fixed_modifications."""
     try:
-        return [parse_modification(text, fixed=True) for text in texts if text.lower() != "none"]
+        named = (text for text in texts if text.strip().lower() not in ("", "none"))
+        return [parse_modification(text, fixed=True) for text in named]
     except ValueError as error:
         raise OptionError(
             f"-fixed_modifications: {error}. Give Unimod names or masses, each in quotes with "

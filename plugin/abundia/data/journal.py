@@ -1,11 +1,16 @@
 """The record of what a job read and decided, for standard error and for the report."""
 
 import logging
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from importlib import import_module
+from importlib.util import find_spec
 from typing import TypeVar
 
 Item = TypeVar("Item")
+# Seconds before a progress bar appears.
+_PATIENCE = 1.0
 _LOGGER = logging.getLogger("abundia")
 
 
@@ -37,12 +42,14 @@ class Journal:
             _LOGGER.log(logging.WARNING if note.warning else logging.INFO, "%s", note.text)
 
     def track(self, items: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
-        """Iterate over `items`, with a progress bar if standard error is a terminal."""
+        """Iterate over `items`, with a progress bar on a terminal or in a notebook."""
         if not self.progress:
             return items
-        from tqdm import tqdm
-
-        return tqdm(items, desc=label, total=total, disable=None, leave=False, delay=1)
+        # A notebook's output is no terminal, and tqdm warns there if widgets are not installed.
+        notebook = "ipykernel" in sys.modules
+        tqdm = import_module("tqdm.auto" if notebook and find_spec("ipywidgets") else "tqdm").tqdm
+        hidden = False if notebook else None
+        return tqdm(items, desc=label, total=total, disable=hidden, leave=False, delay=_PATIENCE)
 
 
 def listed(names: Iterable[object], most: int = 5) -> str:

@@ -106,7 +106,7 @@ def _sites(peptide: str, modification: _Modification) -> list[int]:
 
 def _parsed(spellings: Sequence[str], option: str) -> list[_Modification]:
     modifications = []
-    for spelling in filter(str.strip, spellings):
+    for spelling in (text for text in spellings if text.strip().lower() not in ("", "none")):
         try:
             if not (match := _SPELLING.fullmatch(spelling)):
                 raise ValueError("it names no residues")

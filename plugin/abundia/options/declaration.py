@@ -3,13 +3,17 @@
 import inspect
 import math
 import textwrap
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import Field, dataclass, field, fields
+from functools import wraps
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, ParamSpec, TypeVar, get_args
 
 from abundia.errors import OptionError
 
 Value = str | int | float | bool | tuple[str, ...]
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -78,9 +82,47 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, declared in declared_options(type(self)).items():
-            if isinstance(getattr(self, name), list):
-                object.__setattr__(self, name, tuple(getattr(self, name)))
+            if isinstance(declared.default, tuple):
+                object.__setattr__(self, name, _names(getattr(self, name)))
             declared.check(name, getattr(self, name))
+
+
+def _names(value: Any) -> Any:
+    """One name or several as a tuple. Conditions may be numbers in a data frame."""
+    if isinstance(value, str | Real):
+        return (str(value),) if value != "" else ()
+    if not isinstance(value, Iterable):
+        return value
+    return tuple(map(str, sorted(value) if isinstance(value, set | frozenset) else value))
+
+
+def options_from_dicts(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+    """Let a function take a dict of values wherever it takes a class of options."""
+    classes = {
+        name: kind
+        for name, annotation in function.__annotations__.items()
+        for kind in get_args(annotation)
+        if inspect.isclass(kind) and issubclass(kind, Options)
+    }
+
+    @wraps(function)
+    def converting(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
+        for name in classes.keys() & keywords.keys():
+            keywords[name] = _as_options(name, classes[name], keywords[name])
+        return function(*arguments, **keywords)
+
+    return converting
+
+
+def _as_options(keyword: str, kind: type[Options], value: object) -> Options | None:
+    if value is None or isinstance(value, kind):
+        return value
+    if not isinstance(value, Mapping):
+        raise OptionError(f"{keyword} is {value!r}; give {kind.__name__}, or a dict of its fields.")
+    if unknown := sorted(value.keys() - declared_options(kind).keys(), key=str):
+        known = ", ".join(declared_options(kind))
+        raise OptionError(f"{keyword} has no option {unknown[0]!r}; choose from {known}.")
+    return kind(**value)
 
 
 def declared_options(options: type[Options]) -> dict[str, Option]:

@@ -24,7 +24,8 @@ class MaldiOptions(Options):
     missed_cleavages: int = option(0, "Most missed cleavages in a peptide.", minimum=0, maximum=4)
     fixed_modifications: tuple[str, ...] = option(
         ("Carbamidomethyl (C)",),
-        "Modifications of every such residue, as 'Unimod name (residues)' or '+57.0215 (C)'.",
+        "Modifications of every such residue, as 'Unimod name (residues)' or '+57.0215 (C)'; "
+        "'none' says there are none.",
     )
     variable_modifications: tuple[str, ...] = option(
         (), "Modifications of any number of such residues, as in 'Oxidation (MP)'."

@@ -11,13 +11,13 @@ from abundia.data.fixed_modifications import add_fixed
 from abundia.data.journal import Journal, Note, listed
 from abundia.data.records import Records
 from abundia.data.search import SearchedModification, SearchResult
-from abundia.data.tables import conform_psms, share_categories
+from abundia.data.tables import share_categories
 from abundia.errors import InputEmptyError, InputNotFoundError, MissingOptionError
 from abundia.execution.backends import Here
 from abundia.execution.job import current_job
 from abundia.execution.workers import backend_of, in_order
 from abundia.formats.recognition import read_search_result
-from abundia.pipeline.inputs import Source, Sources, as_list, name_of
+from abundia.pipeline.inputs import Source, Sources, as_list, name_of, readable
 from abundia.pipeline.run_identity import check_clashes
 
 Fixed = Sequence[SearchedModification]
@@ -67,10 +67,7 @@ def _read_named(fixed: Fixed, given: Source, path: Path) -> tuple[SearchResult, 
 
 def _read(fixed: Fixed, item: Source) -> tuple[SearchResult, list[Note]]:
     journal = Journal(silent=True)
-    if isinstance(item, pd.DataFrame):
-        result = SearchResult(name_of(item), conform_psms(item, name_of(item)))
-    else:
-        result = read_search_result(item, journal)
+    result = read_search_result(readable(item), journal)
     if not result.fixed_unknown:
         (result,) = add_fixed([result], fixed, journal)
     check_clashes(result, journal)

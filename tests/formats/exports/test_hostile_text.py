@@ -88,8 +88,14 @@ def test_quantification_outputs(study, cli, tmp_path):
     write_msstats(abundia.quantify(folder / "table.tsv", design=folder / "design.tsv"), msstats)
     assert len(check_mztab(mztab)[1]["PRT"]) == len(names)
     assert column(spreadsheet_cells(proteins), "accession") == names
-    assert column(spreadsheet_cells(msstats, ","), "ProteinName") == names
-    assert set(abundia.quantify(msstats, design=msstats).proteins["accession"]) == names
+    # The file is for R, in which an apostrophe would rename proteins and conditions.
+    for_r = pd.read_csv(msstats, keep_default_na=False)
+    assert set(for_r["ProteinName"]) == names
+    assert "=x y" in set(for_r["Condition"])
+    assert len(abundia.quantify(msstats, design=msstats).proteins) == len(names)
+    for name, read in (("p.xlsx", pd.read_excel), ("p.parquet", pd.read_parquet)):
+        abundia.write_table(pd.DataFrame({"accession": TEXTS[:7]}), tmp_path / name)
+        assert read(tmp_path / name)["accession"].tolist() == TEXTS[:7]
 
 
 def test_comparison_outputs(study, cli, tmp_path):

@@ -7,7 +7,7 @@ import pandas as pd
 from abundia.data.analysis import Analysis, reported_groups
 from abundia.data.membership import find_membership
 from abundia.errors import IncompatibleInputError
-from abundia.formats.files.tables import write_table
+from abundia.formats.files.tables import write_csv
 
 
 def write_msstats(analysis: Analysis, path: Path) -> None:
@@ -38,4 +38,4 @@ def write_msstats(analysis: Analysis, path: Path) -> None:
         "Fraction": runs["number"].to_numpy(),
         "Intensity": rows["intensity"].to_numpy(),
     }
-    write_table(pd.DataFrame(table), path, delimiter=",")
+    write_csv(pd.DataFrame(table), path)

@@ -14,6 +14,20 @@ from abundia.errors import OptionError, OutputError
 PathLike = str | os.PathLike[str]
 
 
+class FormatLimitError(Exception):
+    """A table is too large for the format that its name asks for."""
+
+
+def misleading_table_name(path: PathLike) -> str:
+    """A warning if a table's name promises another format than it will have; else empty."""
+    name = Path(path).name.lower()
+    if not name.removesuffix(".gz").endswith((".csv", ".xls", ".ods")) and not name.endswith(
+        (".xlsx.gz", ".parquet.gz")
+    ):
+        return ""
+    return f"{path} is tab-separated, whatever its name. For a spreadsheet, name it .xlsx."
+
+
 def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
     """Refuse, before any work, outputs that collide or that cannot be written."""
     read = {_identity(Path(path)) for path in inputs}
@@ -85,6 +99,8 @@ def _identity(path: Path) -> object:
 def _explained(path: Path) -> Iterator[None]:
     try:
         yield
+    except FormatLimitError as error:
+        raise OutputError(f"{path}: {error}") from error
     except OSError as error:
         raise OutputError(
             f"{path}: it cannot be written ({error.strerror or error}). Check that its folder "

@@ -29,6 +29,7 @@ def read_regular(
         or re.search(rb"\r[^\n]", head)
         or (ragged and layout.delimiter != "\t")
         or not kinds
+        or not _is_utf8(b"".join(head.split(b"\n")[: layout.skipped_lines + 1]))
     ):
         return None
     types = {"number": pa.float64(), "category": pa.dictionary(pa.int32(), pa.string())}

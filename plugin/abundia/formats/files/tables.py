@@ -1,12 +1,13 @@
-"""Reading and writing Abundia's own tab-separated tables."""
+"""Reading and writing Abundia's own tables."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 
 from abundia.data.journal import Journal
-from abundia.data.tables import Schema, recoded
+from abundia.data.tables import Schema, as_text, recoded
 from abundia.errors import IncompatibleInputError
 from abundia.formats.files.delimited import FORMULA_START, read_delimited
 from abundia.formats.files.frames import Frame
@@ -14,6 +15,7 @@ from abundia.formats.files.layouts import find_layout
 from abundia.formats.files.outputs import open_output
 from abundia.formats.files.streams import PathLike
 from abundia.formats.files.text_rows import write_delimited
+from abundia.formats.files.typed_output import write_parquet, write_workbook
 from abundia.formats.files.xml import root_name
 
 _KINDS = {"integer": "number", "flag": "category"}
@@ -43,27 +45,55 @@ def read_table(
     return table
 
 
-def write_table(table: pd.DataFrame, path: Path, delimiter: str = "\t") -> None:
-    """Flags become 0 and 1, and missing values empty cells.
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """As a workbook or as Parquet if the name ends so, and otherwise as tab-separated text.
 
-    Text that a spreadsheet would take for a formula gets a leading apostrophe.
+    In text, what a spreadsheet would take for a formula gets a leading apostrophe.
     """
+    suffix = path.suffix.lower()
+    if suffix == ".parquet":
+        write_parquet(_plain(table, str, flags="boolean"), path)
+    elif suffix == ".xlsx":
+        write_workbook(_plain(table, str), path)
+    else:
+        _write_text(table, path, "\t", guarded)
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Comma-separated, for R and not for spreadsheets: all text is as it was given."""
+    _write_text(table, path, ",", _with_line_feeds)
+
+
+def _write_text(
+    table: pd.DataFrame, path: Path, delimiter: str, spell: Callable[[str], str]
+) -> None:
+    with open_output(path) as file:
+        write_delimited(
+            file, _plain(table, spell), [spell(str(n)) for n in table.columns], delimiter
+        )
+
+
+def _plain(table: pd.DataFrame, spell: Callable[[str], str], flags: str = "Int8") -> pd.DataFrame:
+    """Numbers and categorical text. Flags are 0 and 1, and an unknown charge or scan is missing."""
     table = table.copy(deep=False)
     for at, (name, dtype) in enumerate(table.dtypes.items()):
         cells = table.iloc[:, at]
         if pd.api.types.is_bool_dtype(dtype):
-            table.isetitem(at, cells.astype("Int8"))
+            table.isetitem(at, cells.astype(flags))
         elif pd.api.types.is_integer_dtype(dtype) and name in ("charge", "scan"):
             table.isetitem(at, cells.astype("Int64").mask(cells == 0))
         elif name == "spectral_count" and dtype.kind == "f" and not (cells % 1 > 0).any():
             table.isetitem(at, cells.astype("Int64"))
         elif not pd.api.types.is_numeric_dtype(dtype):
             if not isinstance(dtype, pd.CategoricalDtype) or cells.hasnans:
-                cells = cells.astype("str").fillna("").astype("category")
-            table.isetitem(at, recoded(cells, lambda texts: map(guarded, texts)))
-    header = [guarded(str(name)) for name in table.columns]
-    with open_output(path) as file:
-        write_delimited(file, table, header, delimiter)
+                cells = as_text(cells).astype("category")
+            table.isetitem(at, recoded(cells, lambda texts: map(spell, map(str, texts))))
+    return table
+
+
+def _with_line_feeds(text: str) -> str:
+    """Readers take a lone carriage return for the end of a row, even in quotes."""
+    return text.replace("\r", "\n")
 
 
 def _as_residues(text: str) -> str:
@@ -74,7 +104,7 @@ def _as_residues(text: str) -> str:
 
 def guarded(text: str) -> str:
     """The text with a leading apostrophe if a spreadsheet would take it for a formula."""
-    text = text.replace("\r", "\n")  # the csv module leaves a lone carriage return unquoted
+    text = _with_line_feeds(text)
     if not _FORMULA.match(text):
         return text
     try:

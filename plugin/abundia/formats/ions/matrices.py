@@ -53,7 +53,7 @@ def melted(table: pd.DataFrame, kept: list[str], columns: SampleColumns) -> pd.D
         if positions
     }
     signals = (matrices[name] for name in ("intensity", "spectral_count") if name in matrices)
-    row, column = np.nonzero(sum(np.abs(matrix.astype(float)) > 0 for matrix in signals))
+    row, column = np.nonzero(np.any([np.abs(matrix.astype(float)) > 0 for matrix in signals], 0))
     values = {name: matrix[row, column] for name, matrix in matrices.items()}
     ions = table[kept].iloc[row].reset_index(drop=True)
     return ions.assign(run=pd.Categorical.from_codes(column, samples), **values)

@@ -25,11 +25,10 @@ def read_mztab_ions(path: PathLike, layout: Layout, journal: Journal) -> pd.Data
     reagents = {name for key, name in file.names.items() if key.endswith("quantification_reagent")}
     if labels := sorted(name for name in reagents if not _LABEL_FREE.search(name)):
         raise labelled_error(str(path), f"its reagents are {listed(labels, 3)}")
-    section, positions = file.table("PEH"), {}
-    for kind in ("assay", "study_variable") if section else ():
-        positions = positions or sample_columns(
-            section, rf"peptide_abundance_({kind}\[\d+\])", path
-        )
+    section = file.table("PEH")
+    patterns = (rf"peptide_abundance_({kind}\[\d+\])" for kind in ("assay", "study_variable"))
+    found = (sample_columns(section, pattern, path) for pattern in patterns if section)
+    positions = next(filter(None, found), None)
     if section is None or not positions:
         raise IncompatibleInputError(
             f"{path}: this mzTab has no peptide abundances. Give the peptide or ion table of the "

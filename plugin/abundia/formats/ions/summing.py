@@ -31,7 +31,7 @@ def one_row_per_ion(parts: pd.DataFrame, summed: list[str]) -> pd.DataFrame:
 def all_proteins(sequence: pd.Series, proteins: pd.Series) -> pd.Series:
     """For each row, the proteins of all rows with its sequence."""
     pairs = pd.DataFrame({"sequence": sequence, "proteins": proteins}).drop_duplicates()
-    lists = defaultdict(list)
+    lists: dict[str, list[str]] = defaultdict(list)
     for peptide, cell in zip(pairs["sequence"].tolist(), pairs["proteins"].tolist(), strict=True):
         lists[peptide] += split_list(cell)
     return each(sequence, lambda peptide: protein_list(lists[peptide]))
