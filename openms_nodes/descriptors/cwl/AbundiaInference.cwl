@@ -9,7 +9,7 @@ hints:
 inputs:
   in:
     type: "File[]"
-    doc: "Search results: idXML, pepXML, mzIdentML 1.1 or later, Abundia's PSM table, MaxQuant's evidence.txt, FragPipe's psm.tsv, Percolator's PSMs, mokapot's PSMs or Sage's results."
+    doc: "Search results: idXML, pepXML, mzIdentML 1.1 or later, Abundia's PSM table, MaxQuant's evidence.txt, FragPipe's psm.tsv, Percolator's PSMs, mokapot's PSMs, Crux's PSMs, MS2Rescore's PSMs, Sage's results or mzTab."
     inputBinding:
       prefix: "-in"
   fasta:

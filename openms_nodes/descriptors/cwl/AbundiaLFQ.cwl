@@ -9,7 +9,7 @@ hints:
 inputs:
   ids:
     type: "File[]"
-    doc: "Search results: idXML, pepXML, mzIdentML 1.1 or later, Abundia's PSM table, MaxQuant's evidence.txt, FragPipe's psm.tsv, Percolator's PSMs, mokapot's PSMs or Sage's results."
+    doc: "Search results: idXML, pepXML, mzIdentML 1.1 or later, Abundia's PSM table, MaxQuant's evidence.txt, FragPipe's psm.tsv, Percolator's PSMs, mokapot's PSMs, Crux's PSMs, MS2Rescore's PSMs, Sage's results or mzTab."
     inputBinding:
       prefix: "-ids"
   in:
@@ -24,7 +24,7 @@ inputs:
       prefix: "-fasta"
   design:
     type: "File?"
-    doc: "Experimental design: Abundia's table, OpenMS's design, SDRF or MSstats's annotation. Without one, each run is its own sample."
+    doc: "Experimental design: Abundia's table, OpenMS's design, SDRF, MSstats's annotation, FragPipe's annotation or FragPipe's manifest. Without one, each run is its own sample."
     inputBinding:
       prefix: "-design"
   model:

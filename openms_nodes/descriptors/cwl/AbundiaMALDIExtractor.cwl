@@ -52,7 +52,7 @@ inputs:
       prefix: "-missed_cleavages"
   fixed_modifications:
     type: "string[]?"
-    doc: "Modifications of every such residue, as 'Unimod name (residues)' or '+57.0215 (C)'. Default: Carbamidomethyl (C)."
+    doc: "Modifications of every such residue, as 'Unimod name (residues)' or '+57.0215 (C)'; 'none' says there are none. Default: Carbamidomethyl (C)."
     inputBinding:
       prefix: "-fixed_modifications"
   variable_modifications:

@@ -9,7 +9,7 @@ hints:
 inputs:
   in:
     type: "File[]"
-    doc: "Measured ions: Abundia's ion table, MaxQuant's evidence.txt, MaxQuant's peptides.txt, MSstats's long format, consensusXML or featureXML."
+    doc: "Measured ions: Abundia's ion table, MaxQuant's evidence.txt, MaxQuant's peptides.txt, MSstats's long format, Skyline's MSstats report, FragPipe's combined_ion.tsv, DIA-NN's report, Sage's lfq.tsv, FlashLFQ's peaks, mzTab, a table of peptides by samples, consensusXML or featureXML."
     inputBinding:
       prefix: "-in"
   fasta:
@@ -19,7 +19,7 @@ inputs:
       prefix: "-fasta"
   design:
     type: "File?"
-    doc: "Experimental design: Abundia's table, OpenMS's design, SDRF or MSstats's annotation. Without one, each run is its own sample."
+    doc: "Experimental design: Abundia's table, OpenMS's design, SDRF, MSstats's annotation, FragPipe's annotation or FragPipe's manifest. Without one, each run is its own sample."
     inputBinding:
       prefix: "-design"
   validation:

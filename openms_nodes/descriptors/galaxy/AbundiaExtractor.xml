@@ -50,10 +50,10 @@ $il_equivalent
 $advanced.force
 ]]></command>
   <inputs>
-    <param name="ids" type="data" format="idxml,pepxml,raw_pepxml,peptideprophet_pepxml,interprophet_pepxml,mzid,tabular,tsv,csv,txt,xlsx,percout" multiple="true" optional="false" label="ids" help="Search results: idXML, pepXML, mzIdentML 1.1 or later, Abundia's PSM table, MaxQuant's evidence.txt, FragPipe's psm.tsv, Percolator's PSMs, mokapot's PSMs or Sage's results."/>
+    <param name="ids" type="data" format="idxml,pepxml,raw_pepxml,peptideprophet_pepxml,interprophet_pepxml,mzid,tabular,tsv,csv,txt,xlsx,percout,mztab" multiple="true" optional="false" label="ids" help="Search results: idXML, pepXML, mzIdentML 1.1 or later, Abundia's PSM table, MaxQuant's evidence.txt, FragPipe's psm.tsv, Percolator's PSMs, mokapot's PSMs, Crux's PSMs, MS2Rescore's PSMs, Sage's results or mzTab."/>
     <param name="in_" type="data" format="mzml,mzxml" multiple="true" optional="true" label="in" help="Spectra: mzML or mzXML. Without them, ions get spectral counts only."/>
     <param name="fasta" type="data" format="fasta" multiple="false" optional="true" label="fasta" help="The protein database that was searched."/>
-    <param name="design" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="design" help="Experimental design: Abundia's table, OpenMS's design, SDRF or MSstats's annotation. Without one, each run is its own sample."/>
+    <param name="design" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="design" help="Experimental design: Abundia's table, OpenMS's design, SDRF, MSstats's annotation, FragPipe's annotation or FragPipe's manifest. Without one, each run is its own sample."/>
     <param name="wanted" type="select" multiple="true" optional="false" label="Outputs">
       <option value="out" selected="true">Ion table.</option>
     </param>

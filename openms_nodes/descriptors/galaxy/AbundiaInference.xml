@@ -50,7 +50,7 @@ $advanced.plain_counts
 $advanced.force
 ]]></command>
   <inputs>
-    <param name="in_" type="data" format="idxml,pepxml,raw_pepxml,peptideprophet_pepxml,interprophet_pepxml,mzid,tabular,tsv,csv,txt,xlsx,percout" multiple="true" optional="false" label="in" help="Search results: idXML, pepXML, mzIdentML 1.1 or later, Abundia's PSM table, MaxQuant's evidence.txt, FragPipe's psm.tsv, Percolator's PSMs, mokapot's PSMs or Sage's results."/>
+    <param name="in_" type="data" format="idxml,pepxml,raw_pepxml,peptideprophet_pepxml,interprophet_pepxml,mzid,tabular,tsv,csv,txt,xlsx,percout,mztab" multiple="true" optional="false" label="in" help="Search results: idXML, pepXML, mzIdentML 1.1 or later, Abundia's PSM table, MaxQuant's evidence.txt, FragPipe's psm.tsv, Percolator's PSMs, mokapot's PSMs, Crux's PSMs, MS2Rescore's PSMs, Sage's results or mzTab."/>
     <param name="fasta" type="data" format="fasta" multiple="false" optional="true" label="fasta" help="The protein database that was searched."/>
     <param name="wanted" type="select" multiple="true" optional="false" label="Outputs">
       <option value="out" selected="true">The results as mzTab 1.0.0.</option>

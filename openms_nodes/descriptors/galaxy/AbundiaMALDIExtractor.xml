@@ -54,7 +54,7 @@ $advanced.force
       <sanitizer sanitize="false"/>
     </param>
     <param name="missed_cleavages" type="integer" value="0" min="0" max="4" label="missed_cleavages" help="Most missed cleavages in a peptide."/>
-    <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="Modifications of every such residue, as 'Unimod name (residues)' or '+57.0215 (C)'.">
+    <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="Modifications of every such residue, as 'Unimod name (residues)' or '+57.0215 (C)'; 'none' says there are none.">
       <sanitizer sanitize="false"/>
     </param>
     <param name="variable_modifications" type="text" value="" label="variable_modifications, separated by commas" help="Modifications of any number of such residues, as in 'Oxidation (MP)'.">

@@ -57,10 +57,10 @@ AbundiaQuantifier ${' '.join($words)}
 $advanced.force
 ]]></command>
   <inputs>
-    <param name="in_" type="data" format="tabular,tsv,csv,txt,xlsx,consensusxml,featurexml" multiple="true" optional="false" label="in" help="Measured ions: Abundia's ion table, MaxQuant's evidence.txt, MaxQuant's peptides.txt, MSstats's long format, consensusXML or featureXML."/>
+    <param name="in_" type="data" format="tabular,tsv,csv,txt,xlsx,mztab,consensusxml,featurexml" multiple="true" optional="false" label="in" help="Measured ions: Abundia's ion table, MaxQuant's evidence.txt, MaxQuant's peptides.txt, MSstats's long format, Skyline's MSstats report, FragPipe's combined_ion.tsv, DIA-NN's report, Sage's lfq.tsv, FlashLFQ's peaks, mzTab, a table of peptides by samples, consensusXML or featureXML."/>
     <param name="groups" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="groups" help="Protein groups from 'infer'; the accepted ones are used."/>
     <param name="fasta" type="data" format="fasta" multiple="false" optional="true" label="fasta" help="The protein database that was searched."/>
-    <param name="design" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="design" help="Experimental design: Abundia's table, OpenMS's design, SDRF or MSstats's annotation. Without one, each run is its own sample."/>
+    <param name="design" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="design" help="Experimental design: Abundia's table, OpenMS's design, SDRF, MSstats's annotation, FragPipe's annotation or FragPipe's manifest. Without one, each run is its own sample."/>
     <param name="model" type="data" format="json" multiple="false" optional="true" label="model" help="A response model from 'train', to use as it is."/>
     <param name="standards" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="standards" help="Known amounts of some proteins (accession, amount), which make all abundances absolute."/>
     <param name="wanted" type="select" multiple="true" optional="false" label="Outputs">

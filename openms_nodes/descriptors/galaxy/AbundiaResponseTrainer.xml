@@ -47,9 +47,9 @@ AbundiaResponseTrainer ${' '.join($words)}
 $advanced.force
 ]]></command>
   <inputs>
-    <param name="in_" type="data" format="tabular,tsv,csv,txt,xlsx,consensusxml,featurexml" multiple="true" optional="false" label="in" help="Measured ions: Abundia's ion table, MaxQuant's evidence.txt, MaxQuant's peptides.txt, MSstats's long format, consensusXML or featureXML."/>
+    <param name="in_" type="data" format="tabular,tsv,csv,txt,xlsx,mztab,consensusxml,featurexml" multiple="true" optional="false" label="in" help="Measured ions: Abundia's ion table, MaxQuant's evidence.txt, MaxQuant's peptides.txt, MSstats's long format, Skyline's MSstats report, FragPipe's combined_ion.tsv, DIA-NN's report, Sage's lfq.tsv, FlashLFQ's peaks, mzTab, a table of peptides by samples, consensusXML or featureXML."/>
     <param name="fasta" type="data" format="fasta" multiple="false" optional="true" label="fasta" help="The protein database that was searched."/>
-    <param name="design" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="design" help="Experimental design: Abundia's table, OpenMS's design, SDRF or MSstats's annotation. Without one, each run is its own sample."/>
+    <param name="design" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="false" optional="true" label="design" help="Experimental design: Abundia's table, OpenMS's design, SDRF, MSstats's annotation, FragPipe's annotation or FragPipe's manifest. Without one, each run is its own sample."/>
     <param name="validation" type="data" format="tabular,tsv,csv,txt,xlsx" multiple="true" optional="true" label="validation" help="Ion tables of another data set, to test on."/>
     <param name="wanted" type="select" multiple="true" optional="false" label="Outputs">
       <option value="out" selected="true">The response model.</option>
