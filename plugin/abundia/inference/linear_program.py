@@ -68,7 +68,9 @@ def _solve(needs: dict[tuple[int, ...], float], cost: Floats) -> Floats:
 
     problem = pulp.LpProblem("cover", pulp.LpMinimize)
     groups = sorted({group for key in needs for group in key})
-    extra = {group: problem.add_variable(f"t{group:09d}", lowBound=0) for group in groups}
+    # PuLP 3.3.0 has only the class, and PuLP 4 only the method.
+    variable = getattr(problem, "add_variable", pulp.LpVariable)
+    extra = {group: variable(f"t{group:09d}", lowBound=0) for group in groups}
     problem += pulp.lpSum(float(cost[group]) * extra[group] for group in groups)
     for key, need in needs.items():
         problem += pulp.lpSum(extra[group] for group in key) >= need
