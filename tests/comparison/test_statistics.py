@@ -2,31 +2,47 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from abundia.comparison.counts import compare_counts
-from abundia.comparison.linear_model import fit_conditions
-from abundia.comparison.pairs import Layout
+from abundia.comparison.linear_model import Layout, fit_linear, span_of
 from abundia.comparison.statistics import benjamini_hochberg, moderate, storey, t_to_z, two_sided
+
+
+def estimates(values, weights, dense, block, spread=np.inf):
+    """The last column's coefficient and its unscaled variance, and the fit."""
+    basis = span_of(dense)
+    contrast = np.linalg.pinv(dense.T @ basis)[:, -1]
+    fit = fit_linear(values, weights, Layout(basis, block, span_of(contrast[:, None])), spread)
+    direction = fit.direction(contrast)
+    return (direction * weights * values).sum(axis=1), (direction**2 * weights).sum(axis=1), fit
 
 
 def test_the_linear_model_equals_a_dense_regression():
     rng = np.random.default_rng(0)
-    layout = Layout(list("abc"), np.tile([0, 1, 2], 6), np.repeat([0, 1, 2], 6))
+    terms, block = np.eye(3)[np.tile([0, 1, 2], 6)][:, 1:], np.repeat([0, 1, 2], 6)
     values, weights = rng.normal(size=(20, 18)), rng.random((20, 18)) * (rng.random((20, 18)) > 0.2)
-    fit = fit_conditions(values, weights, layout)
-    dense = np.column_stack([np.eye(3)[layout.batch], np.eye(3)[layout.condition][:, 1:]])
+    change, variance, fit = estimates(values, weights, terms, block)
+    dense = np.column_stack([np.eye(3)[block], terms])
     for row, (y, w) in enumerate(zip(values, np.sqrt(weights), strict=True)):
         beta, squares = np.linalg.lstsq(dense * w[:, None], y * w)[:2]
         unscaled = np.linalg.inv((dense.T * w**2) @ dense)[-1, -1]
-        assert [part[row] for part in fit.contrast(2, 0)] == pytest.approx([beta[-1], unscaled])
+        assert [change[row], variance[row]] == pytest.approx([beta[-1], unscaled])
         assert fit.df[row] == (w > 0).sum() - 5
-        assert fit.variance[row] == pytest.approx(squares[0] / fit.df[row])
+        assert fit.squares[row] == pytest.approx(squares[0])
+
+
+def test_random_blocks_give_generalised_least_squares():
+    rng = np.random.default_rng(1)
+    dense = np.column_stack([np.ones(12), rng.normal(size=(12, 2))])
+    block, values, weights = rng.integers(4, size=12), *rng.random((2, 1, 12))
+    inverse = np.linalg.inv(np.diag(1 / weights[0]) + 3.0 * (block[:, None] == block))
+    beta = np.linalg.solve(dense.T @ inverse @ dense, dense.T @ inverse @ values[0])
+    assert estimates(values, weights, dense, block, 3.0)[0] == pytest.approx(beta[-1:])
 
 
 def test_a_condition_without_values_has_no_contrast():
-    layout = Layout(list("abc"), np.repeat([0, 1, 2], 2), np.zeros(6, int))
-    fit = fit_conditions(np.arange(6.0)[None], np.array([[1.0, 1, 1, 1, 0, 0]]), layout)
-    assert fit.contrast(1, 0)[0] == pytest.approx([2])
-    assert np.isnan(fit.contrast(2, 0)[0]).all()
+    terms = np.eye(3)[np.repeat([0, 1, 2], 2)]
+    given = np.arange(6.0)[None], np.array([[1.0, 1, 1, 1, 0, 0]])
+    assert estimates(*given, terms[:, [2, 1]], np.zeros(6, int))[0] == pytest.approx([2])
+    assert np.isnan(estimates(*given, terms[:, 1:], np.zeros(6, int))[0]).all()
 
 
 def test_moderation_recovers_its_prior():
@@ -50,10 +66,3 @@ def test_storey_worked_by_hand():
     # One of eight lies above 0.5, so the share of nulls is 2 (1 + 1) / 8.
     p_value = np.array([0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.8])
     assert storey(p_value) == pytest.approx([0.04] * 7 + [0.4])
-
-
-def test_count_ratios_allow_for_depth():
-    layout = Layout(["a", "b"], np.array([0, 0, 1, 1]), np.zeros(4, int))
-    counts = np.array([[10.0, 10, 80, 80], [5, 5, 10, 10], [4, 4, 0, 0]])
-    change = next(compare_counts(counts, np.array([1.0, 1, 2, 2]), layout, [(1, 0)]))[0]
-    assert change.tolist() == pytest.approx([2, 0, -np.inf])

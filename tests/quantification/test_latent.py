@@ -8,7 +8,7 @@ from abundia import QuantificationOptions, quantify
 from abundia.data.enzymes import ENZYMES
 from abundia.data.journal import Journal
 from abundia.options.quantification import BASELINES, ENZYME_NAMES
-from abundia.quantification.profiles import fit_profiles
+from abundia.quantification.profiles import Measured, fit_profiles
 from support.ion_tables import centred, ion_table, matrix, simulate, write_fasta
 from support.mztab_rules import check_mztab
 
@@ -112,7 +112,7 @@ def test_standard_errors_match_the_real_errors(ions, samples):
     rng, group = np.random.default_rng(4), np.repeat(np.arange(400), ions)
     level = rng.normal(16, 1.2, (len(group), 1))
     logs = level + rng.normal(size=(len(group), samples)) * 0.15 * np.exp((16 - level) / 4)
-    fit = fit_profiles(logs, group, np.ones(len(group)), 400, np.zeros(samples, int), Journal())
+    fit = fit_profiles(Measured(logs, group), 400, np.zeros(samples, int), Journal())
     scores = fit.profile / np.sqrt(fit.variance * (1 - 1 / samples))
     assert scores.std() == pytest.approx(1, abs=0.25)
 
@@ -121,7 +121,7 @@ def test_standard_errors_match_the_real_errors(ions, samples):
 def test_a_very_weak_ion_keeps_its_level(samples):
     levels = np.array([20.0, 19, 21, 20, 8])
     logs = levels[:, None] + np.zeros(samples)
-    fit = fit_profiles(logs, np.zeros(5, int), np.ones(5), 1, np.zeros(samples, int), Journal())
+    fit = fit_profiles(Measured(logs, np.zeros(5, int)), 1, np.zeros(samples, int), Journal())
     assert fit.level == pytest.approx(levels)
 
 

@@ -1,4 +1,4 @@
-"""Comparing conditions from start to end: the comparison table."""
+"""The default tests from start to end: the comparison table."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,116 +6,86 @@ import numpy as np
 import pandas as pd
 
 from abundia.comparison.counts import compare_counts
-from abundia.comparison.linear_model import fit_conditions
+from abundia.comparison.linear_model import fit_linear, summing
 from abundia.comparison.moderated import compare_intensities
-from abundia.comparison.pairs import Layout, layout_of, summing
-from abundia.comparison.statistics import benjamini_hochberg
-from abundia.data.arrays import Flags, Floats, Integers
-from abundia.data.journal import Journal, listed
-from abundia.data.membership import find_membership
-from abundia.data.quantities import Quantities
-
-Pair = tuple[str, str]
-
-
-def usable_samples(
-    samples: pd.DataFrame, pairs: Sequence[Pair], journal: Journal
-) -> tuple[pd.DataFrame, list[Pair]]:
-    """The samples, without batches that are confounded, and the pairs that have samples."""
-    present = set(samples["condition"])
-    if empty := sorted({name for pair in pairs for name in pair} - present):
-        journal.warn(f"The condition {listed(empty)} has no signal and is not compared.")
-    pairs = [pair for pair in pairs if present.issuperset(pair)]
-    if not pairs:
-        return samples, pairs
-    layout, ones = layout_of(samples, sorted(present)), np.ones((1, len(samples)))
-    fit = fit_conditions(ones, ones, layout)
-    for pair in pairs:
-        if np.isnan(fit.contrast(*map(layout.conditions.index, pair))[0][0]):
-            journal.warn(
-                f"No batch links {pair[0]} and {pair[1]}, so batches are ignored: "
-                "a difference between conditions may be one between batches."
-            )
-            return samples.assign(batch=""), pairs
-    return samples, pairs
+from abundia.comparison.plan import Contrast, Plan
+from abundia.comparison.statistics import benjamini_hochberg, ratio
+from abundia.data.arrays import Flags, Floats
+from abundia.data.journal import Journal
+from abundia.data.quantities import Fit, Quantities
 
 
 def compare_moderated(
-    quantities: Quantities,
-    included: Flags,
-    groups: pd.DataFrame,
-    samples: pd.DataFrame,
-    pairs: Sequence[Pair],
-    journal: Journal,
-) -> Iterator[dict[str, Floats]]:
-    """Each pair's columns of the comparison table, from the `included` species.
-
-    `samples` has each one's `raw_total`, the sum of its signal before normalisation.
-    """
-    layout = layout_of(samples, sorted(set(samples["condition"])))
-    codes = [(layout.conditions.index(a), layout.conditions.index(b)) for a, b in pairs]
-    columns = pd.Index(quantities.samples).get_indexer(samples.index)
-    row, group = _witnesses(quantities.species[included], groups)
-    signal = np.nan_to_num(quantities.signal[np.ix_(np.flatnonzero(included)[row], columns)])
-    totals = summing(group, len(groups)) @ signal
-    ones = np.ones((1, len(samples)))
-    replicated = fit_conditions(ones, ones, layout).df[0] > 0
+    quantities: Quantities, fit: Fit, plan: Plan, journal: Journal
+) -> Iterator[dict[str, np.ndarray]]:
+    """Each contrast's columns of the comparison table, from a `fit` of the quantities' signals."""
+    columns = pd.Index(quantities.samples).get_indexer(plan.samples.index)
+    ones = np.ones((1, len(plan.layout.block)))
+    replicated = fit_linear(ones, ones, plan.layout, 0.0 if plan.repeated else np.inf).df[0] > 0
     if not replicated:
         journal.warn(
             "There are no replicate samples to show how much values vary by chance, so fold "
-            "changes come without p-values. Runs of one sample do not count as replicates."
+            "changes come without p-values. Runs of one sample, and samples of one subject in one "
+            "condition, do not count as replicates."
         )
+    by_group = summing(fit.group[fit.own], len(fit.profile))
+    seen = (quantities.signal > 0)[np.ix_(fit.row[fit.own], columns)]
     if quantities.measure == "intensity":
-        results = compare_intensities(signal, group, len(groups), layout, codes)
+        results = compare_intensities(fit, quantities.signal, columns, plan)
     else:
-        exposure = samples["raw_total"].to_numpy() / np.nansum(
-            quantities.signal[:, columns], axis=0
-        )
-        results = compare_counts(totals * exposure, exposure, layout, codes)
-    logs = np.log2(np.where(totals > 0, quantities.abundance[:, columns], np.nan))
-    for pair, (change, error, p_value) in zip(codes, results, strict=True):
+        signal = np.nan_to_num(quantities.signal[np.ix_(fit.row[fit.own], columns)], copy=False)
+        exposure = quantities.exposure[columns]
+        results = compare_counts(by_group @ signal * exposure, exposure, plan)
+    for contrast, (change, error, p_value) in zip(plan.contrasts, results, strict=True):
         if not replicated:
-            error = p_value = np.full(len(groups), np.nan)
+            error = p_value = np.full(len(change), np.nan)
+        if quantities.measure == "intensity":
+            change = np.where(
+                np.isnan(change), _unpaired(fit.profile[:, columns], contrast), change
+            )
+        p_value = np.where(np.isnan(change), np.nan, p_value)
         yield {
-            "log2_fold_change": np.where(
-                np.isnan(change), _unpaired(logs, totals, layout, pair), change
-            ),
+            "log2_fold_change": change,
             "p_value": p_value,
             "q_value": benjamini_hochberg(p_value),
-            "standard_error": np.where(np.isnan(change), np.nan, error),
+            "standard_error": error,
+            "ions": (by_group @ seen[:, contrast.sides != 0].any(axis=1)).astype(int),
         }
 
 
 def comparison_table(
-    groups: pd.DataFrame, samples: pd.DataFrame, seen: Flags, results: dict[Pair, dict[str, Floats]]
+    groups: pd.DataFrame,
+    seen: Flags,
+    contrasts: Sequence[Contrast],
+    results: Sequence[dict[str, np.ndarray]],
 ) -> pd.DataFrame:
-    """One row per group and pair. `seen` says which groups have a value in which `samples`."""
+    """One row per group and contrast. `seen` says which groups have a value in which samples."""
     tables = []
-    for (case, control), columns in results.items():
-        counts = {
-            f"{side}_samples": seen[:, (samples["condition"] == name).to_numpy()].sum(axis=1)
-            for side, name in (("case", case), ("control", control))
+    for contrast, columns in zip(contrasts, results, strict=True):
+        table = {
+            "accession": groups["accession"].to_numpy(),
+            "case": contrast.case,
+            "control": contrast.control,
+            **columns,
+            "case_samples": seen[:, contrast.sides > 0].sum(axis=1),
+            "control_samples": seen[:, contrast.sides < 0].sum(axis=1),
+            "members": groups["members"].to_numpy(),
         }
-        names = {"accession": groups["accession"].to_numpy(), "case": case, "control": control}
-        tables.append(
-            pd.DataFrame({**names, **columns, **counts, "members": groups["members"].to_numpy()})
-        )
+        if "ions" in table:
+            table["ions"] = table.pop("ions")  # after the columns that scripts know by position
+        tables.append(pd.DataFrame(table))
     return pd.concat(tables, ignore_index=True)
 
 
-def _witnesses(species: pd.DataFrame, groups: pd.DataFrame) -> tuple[Integers, Integers]:
-    """Each species speaks for the group with its largest share, and for any that has no other."""
-    owners = find_membership(species, groups)
-    main = owners.largest()
-    orphan = ~np.isin(owners.group, main.group)
-    return np.r_[main.row, owners.row[orphan]], np.r_[main.group, owners.group[orphan]]
+def _unpaired(profile: Floats, contrast: Contrast) -> Floats:
+    """For groups whose values cannot estimate a contrast: infinite if one side has none.
 
-
-def _unpaired(logs: Floats, totals: Floats, layout: Layout, pair: tuple[int, int]) -> Floats:
-    """For groups with no ion on both sides: the abundances' ratio, infinite if a side has none."""
-    means = [
-        np.where(totals[:, side].any(axis=1), pd.DataFrame(logs[:, side]).mean(axis=1), -np.inf)
-        for side in (layout.condition == code for code in pair)
-    ]
+    Two conditions that both have some, but in no common batch, get their plain difference.
+    """
+    means = []
+    for side in (contrast.sides > 0, contrast.sides < 0):
+        values = profile[:, side]
+        means.append(ratio(np.nansum(values, axis=1), np.isfinite(values).sum(axis=1), -np.inf))
     with np.errstate(invalid="ignore"):
-        return means[0] - means[1]
+        change = (means[0] - means[1]) / np.log(2)
+    return change if contrast.control else np.where(np.isinf(change), change, np.nan)

@@ -1,99 +1,146 @@
-"""The default test for intensities: a moderated t-test, joined with the evidence of absence."""
+"""The default test for intensities: a moderated t-test, joined with the evidence of absence.
 
-from collections.abc import Iterator, Sequence
+    x[s] = X[s] beta + u[subject(s)] + e[s]        Var e[s] = sigma² (v[s] + tau²)
+
+x is a protein's profile, as in the protein table, and v its technical variance. X is the design
+matrix. tau², the variance between samples beyond v, is common to all proteins and only sets the
+weights. Each protein's sigma², and the variance of its subjects' effects u, are moderated towards
+those of similar proteins (Smyth 2004). They are estimated by Henderson's third method, and the
+degrees of freedom follow Satterthwaite. Logs are natural, but for the results.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy import special
 
-from abundia.comparison.linear_model import fit_conditions
-from abundia.comparison.pairs import Layout, summing
-from abundia.comparison.profiles import Profiles, fit_profiles
+from abundia.comparison.absence import Absence
+from abundia.comparison.dissent import Witnesses
+from abundia.comparison.linear_model import LinearFit, fit_linear, summing
+from abundia.comparison.plan import Plan
 from abundia.comparison.statistics import moderate, ratio, t_to_z, two_sided
-from abundia.data.arrays import Flags, Floats, Integers
+from abundia.data.arrays import Floats, Integers
+from abundia.data.quantities import Fit
 
 # Replicates cannot show a bias common to a condition, as from normalisation or ion competition.
-_BIAS_LOG2 = 0.05
-# The log odds of seeing an ion rise by about this much when its abundance doubles.
-_DETECTION_SLOPE = 2.0
+# This is its standard deviation in log2, tuned on the steady proteins of spiked mixtures.
+BIAS_LOG2 = 0.05
+# tau² is at least this share of the typical v, so that no one sample takes all the weight.
+_LEAST_BETWEEN = 1.0
+# The technical variance (ln²) where the ions are too few to show it: 20% noise.
+_UNKNOWN_VARIANCE = 0.04
+
+
+@dataclass(frozen=True)
+class Regression:
+    """The linear model of all proteins, with moderated variances and their degrees of freedom.
+
+    `within` is sigma². `between` is the variance of a subject's mean, whose weight is `size`.
+    Without subjects, it is what `within` alone would give.
+    """
+
+    values: Floats
+    fit: LinearFit
+    within: Floats
+    within_df: Floats
+    between: Floats
+    between_df: Floats
+    size: Floats
+
+    def estimate(self, contrast: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """A contrast's value, variance and degrees of freedom, and its direction by sample."""
+        direction = self.fit.direction(contrast)
+        loading = direction * self.fit.weights
+        unscaled = (loading * direction).sum(axis=1)
+        across = (self.fit.layout.block_sums(loading) ** 2).sum(axis=1)
+        parts = self.within * (unscaled - across / self.size), self.between * across
+        variance = parts[0] + parts[1]
+        doubt = ratio(parts[0] ** 2, self.within_df) + ratio(parts[1] ** 2, self.between_df)
+        value = (loading * self.values).sum(axis=1)
+        return value, variance, ratio(variance**2, doubt, np.nan), direction / unscaled[:, None]
 
 
 def compare_intensities(
-    signal: Floats, group: Integers, groups: int, layout: Layout, pairs: Sequence[tuple[int, int]]
+    fit: Fit, signal: Floats, columns: Integers, plan: Plan
 ) -> Iterator[tuple[Floats, Floats, Floats]]:
-    """For each (case, control): every group's log2 fold change, its standard error and p-value."""
-    by_group = summing(group, groups)
-    profiles = fit_profiles(signal, group, groups, layout)
-    precision = profiles.precision
-    # Samples vary beyond what their ions' noise explains, which caps any one sample's weight.
-    typical = np.median(1 / precision[precision > 0]) if precision.any() else 1.0
-    levels = fit_conditions(profiles.level, precision / (1 + typical * precision), layout)
-    ions = (by_group @ (signal > 0)).mean(axis=1)
+    """For each contrast: every group's log2 fold change, its standard error and its p-value.
+
+    `columns` are those of the plan's samples in the `fit` and in the `signal` that it was made of.
+    """
+    values, variance = _by_unit(fit, columns, plan)
+    witnesses, absence = Witnesses(fit, signal, columns), Absence(fit, columns, plan)
+    precision = np.nan_to_num(1 / variance)
     strength = ratio(precision.sum(axis=1), (precision > 0).sum(axis=1))
-    covariates = np.log(ions + 1e-3), np.log(strength + 1e-3)
-    variance, df = moderate(levels.variance, levels.df, covariates)
-
-    surplus, information = (by_group @ part for part in _detections(signal > 0, layout))
-    odds = fit_conditions(ratio(surplus, information), information, layout)
-    covariates_of_odds = [np.log(information.mean(axis=1) + 0.01)]
-    dispersion, odds_df = moderate(odds.variance, odds.df, covariates_of_odds)
-
-    for case, control in pairs:
-        change, unscaled = levels.contrast(case, control)
-        disagreement = _disagreement(
-            profiles, group, layout.condition == case, layout.condition == control
-        )
-        change = np.where(np.isnan(disagreement), np.nan, change)
-        error = np.sqrt(variance * unscaled + disagreement + _BIAS_LOG2**2)
-        log_odds, unscaled = odds.contrast(case, control)
-        odds_error = np.sqrt(np.maximum(dispersion, 1) * unscaled)
-        z, z_odds = t_to_z(change / error, df), t_to_z(log_odds / odds_error, odds_df)
-        yield change, error, _joint_p(z, z_odds, _DETECTION_SLOPE * error / odds_error)
+    covariates = [np.log(witnesses.mean_count() + 1e-3), np.log(strength + 1e-3)]
+    regression = regress(values, _weights(values, variance, plan), plan, covariates)
+    for contrast in plan.contrasts:
+        change, scatter, df, direction = regression.estimate(contrast.vector)
+        # A number's coefficient is per unit, and its bias that of its whole range.
+        reach = np.nanmax(direction, axis=1, initial=0) - np.nanmin(direction, axis=1, initial=0)
+        bias = ratio(np.full(1, BIAS_LOG2 * np.log(2)), reach) ** 2
+        disagreement, dissent = witnesses.hear(change, scatter, direction[:, plan.unit], contrast)
+        z = t_to_z(change / np.sqrt(scatter + dissent + bias), df)
+        p_value = _joint_p(z, *absence.test(contrast))
+        p_value[np.isnan(values).all(axis=1)] = np.nan
+        yield change / np.log(2), np.sqrt(scatter + disagreement + bias) / np.log(2), p_value
 
 
-def _joint_p(z: Floats, z_odds: Floats, relative_precision: Floats) -> Floats:
-    """Stouffer's weighted sum, in which detection never outweighs the intensities."""
-    weight = np.minimum(relative_precision, 1)
-    joint = (z + weight * z_odds) / np.hypot(1, weight)
-    # Detection may weaken the case for a fold change, but cannot make one for its opposite.
-    joint = np.where(joint * z < 0, 0, joint)
-    return two_sided(np.where(np.isnan(z), z_odds, np.where(np.isnan(z_odds), z, joint)))
+def regress(values: Floats, weights: Floats, plan: Plan, covariates: list[Floats]) -> Regression:
+    """Fit proteins by units; the variances are moderated along the `covariates`."""
+    values, fit = np.nan_to_num(values), fit_linear(values, weights, plan.layout)
+    within, within_df = moderate(ratio(fit.squares, fit.df, np.nan), fit.df, covariates)
+    size = ratio(weights.sum(axis=1), (plan.layout.block_sums(weights) > 0).sum(axis=1), 1.0)
+    if not plan.repeated:
+        return Regression(values, fit, within, within_df, within / size, within_df, size)
+    pooled = fit_linear(values, weights, plan.layout, 0.0)
+    df = pooled.df - fit.df
+    size = np.where(df > 0, ratio(pooled.block_weight, df), size)
+    means = ratio(pooled.squares - fit.squares, df * size, np.nan)
+    between, between_df = moderate(means, df, covariates)
+    # Where the terms leave nothing to repeat within subjects, only their means show the variance.
+    unknown = np.isnan(within)
+    within = np.where(unknown, between * size, within)
+    within_df = np.where(unknown, between_df, within_df)
+    between_df = np.where(np.isnan(between), within_df, between_df)
+    between = np.fmax(between, within / size)
+    spread = np.nan_to_num(between / within - 1 / size).clip(min=0)
+    fit = fit_linear(values, weights, plan.layout, spread)
+    return Regression(values, fit, within, within_df, between, between_df, size)
 
 
-def _disagreement(profiles: Profiles, group: Integers, case: Flags, control: Flags) -> Floats:
-    """The variance that a fold change gains from its ions' disagreement about it.
+def _by_unit(fit: Fit, columns: Integers, plan: Plan) -> tuple[Floats, Floats]:
+    """The mean profile of each unit's samples, and its technical variance; NaN without one."""
+    by_unit, profile = summing(plan.unit, int(plan.unit.max()) + 1).T, fit.profile[:, columns]
+    seen = np.isfinite(profile)
+    variance = np.nan_to_num(fit.variance[:, columns], nan=_UNKNOWN_VARIANCE) * seen
+    count = seen @ by_unit
+    return (
+        ratio(np.nan_to_num(profile) @ by_unit, count, np.nan),
+        ratio(variance @ by_unit, count**2, np.nan),
+    )
 
-    This is DerSimonian and Laird's estimate; NaN where no ion was seen in both conditions.
+
+def _weights(values: Floats, variance: Floats, plan: Plan) -> Floats:
+    """1 / (v + tau²), where tau² is the median protein's residual variance beyond its v."""
+    if np.isnan(variance).all():
+        return np.zeros(variance.shape)
+    between = typical = float(np.nanmedian(variance))
+    weights = np.nan_to_num(1 / (variance + typical))
+    fit = fit_linear(values, weights, plan.layout)
+    if (known := fit.df > 0).any():
+        excess = fit.squares[known] / special.chdtri(fit.df[known], 0.5) - 1
+        weights = weights[known]
+        between += float(np.median(excess * (weights > 0).sum(axis=1) / weights.sum(axis=1)))
+    return np.nan_to_num(1 / (variance + max(between, _LEAST_BETWEEN * typical)))
+
+
+def _joint_p(z: Floats, z_absent: Floats, freedom: Floats) -> Floats:
+    """The squared scores add up if they agree in sign, and else absence weakens the case.
+
+    By chance they agree half of the time, so the sum is a mixture of chi-squares with one and two
+    degrees of freedom, as far as absences are free to vary. Without `z`, absence is the test.
     """
-    by_group = summing(group, len(profiles.level))
-    weights = [profiles.weight[:, side].sum(axis=1) for side in (case, control)]
-    sums = [(profiles.weight * profiles.residual)[:, side].sum(axis=1) for side in (case, control)]
-    departure = ratio(sums[0], weights[0]) - ratio(sums[1], weights[1])
-    weight = ratio(weights[0] * weights[1], weights[0] + weights[1])
-    count, total, squares = by_group @ (weight > 0), by_group @ weight, by_group @ weight**2
-    excess = np.maximum(by_group @ (weight * departure**2) - (count - 1), 0)
-    between = ratio(excess * (count > 1), total - ratio(squares, total))
-    return ratio(between * squares, total**2, np.nan)
-
-
-def _detections(seen: Flags, layout: Layout) -> tuple[Floats, Floats]:
-    """Each detection minus its expectation, and its variance, if no protein changed.
-
-    The log odds of a detection are those of the ion in its batch plus the depth of the sample.
-    """
-    by_batch = summing(layout.batch, layout.batches).T
-    size = np.bincount(layout.batch)
-    share = (seen @ by_batch) / size
-    varies = ((share > 0) & (share < 1))[:, layout.batch]
-    ease, depth = logit(np.clip(share, 0.01, 0.99)), np.zeros(seen.shape[1])
-
-    def moments() -> tuple[Floats, Floats]:
-        expected = expit(ease[:, layout.batch] + depth)
-        return (seen - expected) * varies, expected * (1 - expected) * varies
-
-    for _ in range(10):
-        surplus, variance = moments()
-        depth += np.clip(ratio(surplus.sum(axis=0), variance.sum(axis=0)), -1, 1)
-        surplus, variance = moments()
-        ease += np.clip(ratio(surplus @ by_batch, variance @ by_batch), -1, 1)
-    surplus, variance = moments()
-    return surplus, variance * (size / np.maximum(size - 1, 1))[layout.batch]
+    squares, second = np.maximum(z**2 + z_absent**2 * np.sign(z * z_absent), 0), freedom / 2
+    joint = (1 - second) * special.chdtrc(1, squares) + second * special.chdtrc(2, squares)
+    return np.where(np.isnan(z), two_sided(z_absent), np.maximum(joint, 1e-300))

@@ -1,41 +1,24 @@
-"""Which pairs of conditions are compared, and the samples that take part."""
+"""Which pairs of conditions are compared, and which way round."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
 from itertools import product
 
-import numpy as np
-import pandas as pd
-from scipy import sparse
-
-from abundia.data.arrays import Integers
-from abundia.data.journal import listed
+from abundia.data.journal import Journal, listed
 from abundia.errors import IncompatibleInputError, OptionError
 from abundia.options.comparison import ComparisonOptions
 
-
-@dataclass(frozen=True)
-class Layout:
-    """Each sample's condition and batch as codes; `conditions` are the names, sorted."""
-
-    conditions: list[str]
-    condition: Integers
-    batch: Integers
-
-    @property
-    def batches(self) -> int:
-        return int(self.batch.max()) + 1
+Pair = tuple[str, str]
+_CONTROL = re.compile(
+    r"(?<![a-z])(?:controls?|ctrl?|ctl|wt|wild.?type|untreated|vehicle|veh|mock|dmso|pbs|placebo"
+    r"|sham|healthy|normal|baseline|before|pre|igg|beads|scrambled?|naive|uninfected|unstimulated"
+    r"|parental)(?![a-z])",
+    re.IGNORECASE,
+)
 
 
-def layout_of(samples: pd.DataFrame, conditions: list[str]) -> Layout:
-    condition = pd.Index(conditions).get_indexer(samples["condition"])
-    return Layout(conditions, condition, pd.factorize(samples["batch"], sort=True)[0])
-
-
-def pairs_of(
-    design: pd.DataFrame, options: ComparisonOptions, source: str
-) -> list[tuple[str, str]]:
+def pairs_of(conditions: Sequence[str], options: ComparisonOptions, source: str) -> list[Pair]:
     """Each (case, control). Where either way round is allowed, the earlier name is the control."""
-    conditions = sorted(set(design["condition"]))
     if unknown := sorted({*options.case, *options.control} - set(conditions)):
         raise OptionError(
             f"{source}: there is no condition {listed(unknown)}. "
@@ -45,13 +28,20 @@ def pairs_of(
     pairs = [(a, b) for a, b in allowed if a > b or (b, a) not in allowed]
     if not pairs:
         raise IncompatibleInputError(
-            f"{source}: there are no two conditions to compare, only {listed(conditions)}. "
-            "Name at least two in the design, and different ones in -case and -control."
+            f"{source}: there are no two conditions to compare, only {listed(conditions)}. Name "
+            "at least two in the design's column condition, and different ones in -case and "
+            "-control; or give -formula."
         )
     return sorted(pairs, key=lambda pair: pair[::-1])
 
 
-def summing(codes: Integers, size: int) -> sparse.csr_array:
-    """The matrix whose product with an array sums the rows that share a code."""
-    entries = np.ones(len(codes)), (codes, np.arange(len(codes)))
-    return sparse.csr_array(entries, shape=(size, len(codes)))
+def check_control(pairs: Sequence[Pair], journal: Journal) -> None:
+    """Warn where the order of names has made a case of what is named like a control."""
+    turned = [(a, b) for a, b in pairs if len(_CONTROL.findall(a)) > len(_CONTROL.findall(b))]
+    if turned:
+        case, control = max(turned, key=lambda pair: len(_CONTROL.findall(pair[0])))
+        name = f'"{case}"' if " " in case else case
+        journal.warn(
+            f"{case} is named like a control, but is taken as the case, because {control} sorts "
+            f"first: a positive change means higher in {case}. Add -control {name} to swap them."
+        )

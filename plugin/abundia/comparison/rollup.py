@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from abundia.comparison.pairs import summing
+from abundia.comparison.linear_model import summing
 from abundia.comparison.statistics import ratio
 from abundia.data.arrays import Flags, Floats, Integers
 from abundia.data.membership import find_membership

@@ -9,7 +9,7 @@ from math import comb, prod
 import numpy as np
 import pandas as pd
 
-from abundia.comparison.pairs import summing
+from abundia.comparison.linear_model import summing
 from abundia.comparison.rollup import Elements
 from abundia.comparison.statistics import ratio
 from abundia.data.arrays import Flags, Floats, Integers

@@ -33,6 +33,14 @@ class Provenance:
     notes: tuple[Note, ...] = ()
 
 
+@dataclass(frozen=True)
+class Model:
+    """The comparison's model in `words`, and what each (case, control)'s fold change means."""
+
+    words: str
+    directions: dict[tuple[str, str], str]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Details:
     """Intermediate results for the writers; not part of the public API.
@@ -49,6 +57,7 @@ class Details:
     fits: tuple[ExampleFit, ...] = ()
     cleavage: pd.DataFrame | None = None
     competition: pd.DataFrame | None = None
+    model: Model | None = None
     records: Records = field(default_factory=Records)
 
 

@@ -52,8 +52,8 @@ class Journal:
         return tqdm(items, desc=label, total=total, disable=hidden, leave=False, delay=_PATIENCE)
 
 
-def listed(names: Iterable[object], most: int = 5) -> str:
+def listed(names: Iterable[object], most: int = 5, separator: str = ", ") -> str:
     """The first few names, for a message."""
     texts = [str(name) for name in names]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest
+    return separator.join(texts[:most]) + rest

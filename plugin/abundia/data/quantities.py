@@ -4,8 +4,49 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from abundia.data.arrays import Floats
+from abundia.data.arrays import Flags, Floats, Integers
 from abundia.data.enzymes import Enzyme
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    """The fitted model: log signal = an ion's response + its protein's profile. Logs are natural.
+
+    By group and sample: the `profile` has mean 0 in each row and is NaN without an own ion, and
+    `variance` is its technical variance. `unlinked` groups have samples that no chain of ions
+    joins. The log odds of seeing an ion are `slope` * (log signal - the sample's `limit`).
+
+    By entry, a pair of an ion (its `row` in the species) and a `group`: `own` marks the ions that
+    the profile rests on, and the others are shared. `response` is the log signal where the profile
+    is 0, with a column for each value of the samples' `batch`, and `level` is the same over all
+    batches. `weight` has the precision of each own ion's values, by sample.
+    """
+
+    profile: Floats
+    variance: Floats
+    slope: float
+    limit: Floats
+    unlinked: Flags
+    row: Integers
+    group: Integers
+    own: Flags
+    level: Floats
+    response: Floats
+    batch: Integers
+    weight: Floats
+
+    def expected(self, entries: Integers | Flags | slice) -> Floats:
+        """The fitted log signals of some entries, by sample; a shared ion's by this group alone."""
+        return self.response[entries][:, self.batch] + self.profile[self.group[entries]]
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """A sample that does not fit its condition. It `resembles` another, or if that is "", none."""
+
+    sample: str
+    resembles: str
+    words: str
 
 
 @dataclass(frozen=True)
@@ -15,6 +56,10 @@ class Quantities:
     `abundance` has a row per protein group. `signal` has a row per row of `species`, the distinct
     ions (`sequence`, `charge`, `proteins`), with runs combined and normalised. `measure` is the
     ion table's column that was used, and `enzyme` the one that was given or recognised.
+
+    `exposure` turns a sample's normalised counts back into spectra. `scale` is what each run was
+    multiplied by, indexed by run, and NaN for one that was left as measured. `fit` is there for
+    the methods that rest on it, with the groups in the order of `abundance`.
 
     `standard_error` is that of each log2 abundance, for comparing samples. `log_response` is the
     predicted natural-log response of each row of `species`. Both are None for methods that give
@@ -28,6 +73,10 @@ class Quantities:
     abundance: Floats
     species: pd.DataFrame
     signal: Floats
+    exposure: Floats
+    scale: pd.Series
+    fit: Fit | None = None
+    suspects: tuple[Suspect, ...] = ()
     standard_error: Floats | None = None
     log_response: Floats | None = None
     absolute: bool = False

@@ -11,7 +11,7 @@ class ComparisonOptions(Options):
 
     Examples
     --------
-    >>> options = ComparisonOptions(control=("untreated",))
+    >>> options = ComparisonOptions(control=("untreated",), covariates=("sex", "age"))
     """
 
     method: str = option(
@@ -20,7 +20,18 @@ class ComparisonOptions(Options):
         choices=("moderated", "tau"),
     )
     case: tuple[str, ...] = option((), "Conditions to test; by default all.")
-    control: tuple[str, ...] = option((), "Conditions to test against; by default all.")
+    control: tuple[str, ...] = option(
+        (), "Conditions to test against; by default all. With -formula, the reference levels."
+    )
+    covariates: tuple[str, ...] = option((), "Columns of the design to adjust for, such as age.")
+    formula: str = option(
+        "",
+        "A model of the design's columns, such as '~ genotype * treatment + age'. Each "
+        "coefficient is tested.",
+    )
+    contrast: tuple[str, ...] = option(
+        (), "Sums of coefficients or conditions to test instead, such as '(b + c) / 2 - a'."
+    )
     exclude_semi_specific: bool = option(
         False, "Leave semi-tryptic species (for other enzymes, semi-specific) out of the tests."
     )

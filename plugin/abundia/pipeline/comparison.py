@@ -7,17 +7,22 @@ import pandas as pd
 
 from abundia.comparison.cleavage import cleavage_by_run, semi_specific
 from abundia.comparison.competition import is_competitor
-from abundia.comparison.conditions import Pair, compare_moderated, comparison_table, usable_samples
-from abundia.comparison.pairs import pairs_of
+from abundia.comparison.conditions import compare_moderated, comparison_table
+from abundia.comparison.pairs import Pair
+from abundia.comparison.plan import Plan, plan_model
 from abundia.comparison.published import compare_by_tau, competition_tables
 from abundia.comparison.rollup import observations_of
-from abundia.data.analysis import Analysis, reported_groups
+from abundia.data.analysis import Analysis, Model, reported_groups
 from abundia.data.design import samples_of
 from abundia.data.journal import Journal, listed
-from abundia.errors import IncompatibleInputError, MissingOptionError
+from abundia.data.quantities import Fit
+from abundia.data.tables import coded
+from abundia.errors import IncompatibleInputError, MissingOptionError, OptionError
 from abundia.formats.files.streams import PathLike
 from abundia.options.comparison import ComparisonOptions
+from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline.inputs import Source, load_design, name_of
+from abundia.quantification.model import refit
 
 _COLUMNS = ["accession", "case", "control", "log2_fold_change", "p_value", "q_value"]
 
@@ -25,14 +30,31 @@ _COLUMNS = ["accession", "case", "control", "log2_fold_change", "p_value", "q_va
 def planned_pairs(
     design: Source | None, fasta: PathLike | None, options: ComparisonOptions
 ) -> list[Pair]:
-    """The pairs to compare, with the options checked before the long work starts."""
+    """Each (case, control) to test, with the model checked before the long work starts."""
     # The job reads the design again, and keeps its warnings then.
     stated = load_design(design, Journal(silent=True))
     if design is None or stated is None:
         raise MissingOptionError("Comparing conditions needs to know them. Add -design.")
     if options.exclude_semi_specific and fasta is None:
         raise MissingOptionError("-exclude_semi_specific needs the sequences. Add -fasta.")
-    return pairs_of(stated, options, name_of(design))
+    _check_options(options)
+    samples = samples_of(stated[~stated["exclude"]])
+    plan = plan_model(samples, options, name_of(design), Journal(silent=True))
+    return [(contrast.case, contrast.control) for contrast in plan.contrasts]
+
+
+def _check_options(options: ComparisonOptions) -> None:
+    free = "-contrast" if options.contrast else "-formula" if options.formula else ""
+    if free and (options.case or (options.control and not options.formula)):
+        name = "-case" if options.case else "-control"
+        raise OptionError(f"{free} says what is tested, and so does {name}. Leave one out.")
+    if options.method == "tau" and (free or options.covariates):
+        raise OptionError(
+            f"Tau compares two conditions, and takes no {free or '-covariates'}. "
+            "Use the default test."
+        )
+    if options.competitors and free:
+        raise OptionError(f"-competitors needs pairs of conditions. Leave out {free}.")
 
 
 def with_comparison(analysis: Analysis, pairs: list[Pair], options: ComparisonOptions) -> Analysis:
@@ -48,28 +70,48 @@ def with_comparison(analysis: Analysis, pairs: list[Pair], options: ComparisonOp
             ions = ions[~semi].reset_index(drop=True)
     table, used = None, details.provenance.options
     if pairs:
-        table, competition = _compared(analysis, ions, pairs, options, journal)
-        details, used = replace(details, competition=competition), (*used, options)
+        table, used = pd.DataFrame(columns=_COLUMNS), (*used, options)
+    if pairs and (plan := _plan(analysis, pairs, options, journal)):
+        table, competition = _compared(analysis, ions, plan, options, journal)
+        model = Model(plan.words, {(c.case, c.control): c.words for c in plan.contrasts})
+        details = replace(details, competition=competition, model=model)
     provenance = replace(details.provenance, options=used, notes=tuple(journal.notes))
     return replace(analysis, comparison=table, details=replace(details, provenance=provenance))
 
 
+def _plan(
+    analysis: Analysis, pairs: list[Pair], options: ComparisonOptions, journal: Journal
+) -> Plan | None:
+    """The plan for the samples that have a signal; None if they leave nothing to compare."""
+    assert analysis.details.quantities is not None and analysis.design is not None
+    filled = np.isfinite(analysis.details.quantities.signal).any(axis=0)
+    samples = samples_of(analysis.design)[filled]
+    if not options.formula and not options.contrast:
+        present = set(samples["condition"])
+        if empty := sorted({name for pair in pairs for name in pair} - present):
+            journal.warn(f"The condition {listed(empty)} has no signal and is not compared.")
+        if not any(map(present.issuperset, pairs)):
+            return None
+        case, control = (tuple(present.intersection(s)) for s in (options.case, options.control))
+        options = replace(options, case=case, control=control)
+    plan = plan_model(samples, options, "The design", journal)
+    if options.method != "tau":
+        journal.info(f"Model: {plan.words}.")
+    directions = (c.words if c.control else f"{c.case} is {c.words}" for c in plan.contrasts)
+    journal.info(f"log2_fold_change: {listed(directions, 15, '; ')}.")
+    return plan
+
+
 def _compared(
-    analysis: Analysis,
-    ions: pd.DataFrame,
-    pairs: list[Pair],
-    options: ComparisonOptions,
-    journal: Journal,
+    analysis: Analysis, ions: pd.DataFrame, plan: Plan, options: ComparisonOptions, journal: Journal
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     quantities, groups = analysis.details.quantities, reported_groups(analysis)
-    assert quantities is not None and analysis.ions is not None and analysis.design is not None
-    filled = np.isfinite(quantities.signal).any(axis=0)
-    samples, pairs = usable_samples(samples_of(analysis.design)[filled], pairs, journal)
-    if not pairs:
-        return pd.DataFrame(columns=_COLUMNS), None
+    assert quantities is not None and analysis.design is not None
+    pairs = [(contrast.case, contrast.control) for contrast in plan.contrasts]
     if options.competitors:
         _check_competition(ions, options)
     if options.method == "tau" or options.competitors:
+        samples = _for_tau(plan, journal) if options.method == "tau" else plan.samples
         observations = observations_of(ions, analysis.design, samples)
     if options.method == "tau":
         measure = "intensity" if quantities.measure == "intensity" else "spectral_count"
@@ -79,15 +121,54 @@ def _compared(
             )
         results = [compare_by_tau(observations, groups, pair, measure, options) for pair in pairs]
     else:
-        included = quantities.species["sequence"].isin(ions["sequence"].unique()).to_numpy()
-        sample = analysis.ions["run"].astype("str").map(analysis.design.set_index("run")["sample"])
-        samples = samples.assign(raw_total=analysis.ions[quantities.measure].groupby(sample).sum())
-        results = list(compare_moderated(quantities, included, groups, samples, pairs, journal))
-    seen = np.isfinite(quantities.abundance[:, filled])
-    table = comparison_table(groups, samples, seen, dict(zip(pairs, results, strict=True)))
+        fit = _fit_of(analysis, ions, groups, journal)
+        results = list(compare_moderated(quantities, fit, plan, journal))
+    columns = pd.Index(quantities.samples).get_indexer(plan.samples.index)
+    seen = np.isfinite(quantities.abundance)[:, columns]
+    table = comparison_table(groups, seen, plan.contrasts, results)
+    _summarise(table, journal)
+    if not options.competitors:
+        return table, None
+    parts = competition_tables(ions, observations, analysis.design, groups, pairs, options)
+    return table, pd.concat(parts, ignore_index=True)
+
+
+def _fit_of(analysis: Analysis, ions: pd.DataFrame, groups: pd.DataFrame, journal: Journal) -> Fit:
+    """The protein table's fit; a new one if its method has none, or if some ions are left out."""
+    quantities = analysis.details.quantities
+    assert quantities is not None and analysis.design is not None
+    if quantities.fit is not None and ions is analysis.ions:
+        return quantities.fit
+    used = analysis.details.provenance.options
+    rule = next(o.shared_peptides for o in used if isinstance(o, QuantificationOptions))
+    included = quantities.species["sequence"].isin(coded(ions["sequence"])[1]).to_numpy()
+    if not included.any():
+        raise IncompatibleInputError("All ions are semi-specific. Check -enzyme and -fasta.")
+    return refit(quantities, included, groups, analysis.design, rule, journal)
+
+
+def _for_tau(plan: Plan, journal: Journal) -> pd.DataFrame:
+    """The samples, with their subjects as the blocks to relabel within if those pair them."""
+    samples = plan.samples
+    named = samples[samples["subject"] != ""]
+    if named.duplicated(["subject", "condition"]).any():
+        journal.warn(
+            "Tau takes a subject's samples in one condition as independent. Give them one sample "
+            "name, or use the default test."
+        )
+    if (named.groupby("subject")["condition"].nunique() > 1).any():
+        journal.info("Tau relabels the samples within their subjects.")
+        return samples.assign(batch=samples["subject"])
+    return samples
+
+
+def _summarise(table: pd.DataFrame, journal: Journal) -> None:
     called = (table["q_value"] <= 0.05).groupby([table["case"], table["control"]], sort=False).sum()
     if table["q_value"].notna().any():
-        summary = (f"{count:,} in {a} against {b}" for (a, b), count in called.items())
+        summary = (
+            f"{count:,} in {a} against {b}" if b else f"{count:,} for {a}"
+            for (a, b), count in called.items()
+        )
         journal.info(f"Groups that differ at q <= 0.05: {listed(summary, 10)}.")
     if (doubtful := (table["q_value"] <= 0.05) & (table["p_value"] > 0.05)).any():
         journal.warn(
@@ -95,10 +176,6 @@ def _compared(
             "Storey's q-values take that for real. Unequal loading does the same, so check with "
             "the default test."
         )
-    if not options.competitors:
-        return table, None
-    parts = competition_tables(ions, observations, analysis.design, groups, pairs, options)
-    return table, pd.concat(parts, ignore_index=True)
 
 
 def _check_competition(ions: pd.DataFrame, options: ComparisonOptions) -> None:
@@ -119,4 +196,4 @@ def _check_competition(ions: pd.DataFrame, options: ComparisonOptions) -> None:
 def has_conditions(design: Source | None) -> bool:
     """Whether there is a design with two or more conditions."""
     stated = load_design(design, Journal(silent=True))
-    return stated is not None and stated["condition"].nunique() > 1
+    return stated is not None and stated["condition"][~stated["exclude"]].nunique() > 1

@@ -7,6 +7,7 @@ import numpy as np
 from abundia.data.arrays import Flags, Floats
 from abundia.data.enzymes import Enzyme
 from abundia.data.journal import Journal
+from abundia.data.quantities import Fit
 from abundia.options.quantification import BONNER_LIU, QuantificationOptions
 from abundia.quantification import baselines, bonner_liu
 from abundia.quantification.encodings import encode_ions
@@ -35,6 +36,7 @@ class Estimate:
     variance: Floats | None = None
     log_response: Floats | None = None
     notes: dict[str, Flags] = field(default_factory=dict)
+    fit: Fit | None = None
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ def _by_response(problem: Problem, method: str, journal: Journal) -> Estimate:
     if method == "timm":
         response = model.log_response(assignment.peptides)
         means = baselines.mean_corrected(assignment.peptide_signals(signals), assignment, response)
-        return Estimate(means, log_response=response[assignment.peptide])
+        return Estimate(means, log_response=response[assignment.peptide], fit=evidence.fit)
     levels = estimate_levels(assignment, evidence, model, enzyme, signals.counted)
     notes = {_UNLINKED: evidence.unlinked}
     if levels.digested.any():
@@ -93,7 +95,9 @@ def _by_response(problem: Problem, method: str, journal: Journal) -> Estimate:
         )
     abundance = np.exp(evidence.profile + levels.level[:, None])
     variance = np.where(np.isfinite(evidence.variance), evidence.variance, levels.variance[:, None])
-    return Estimate(abundance, variance, levels.log_response[assignment.peptide], notes)
+    return Estimate(
+        abundance, variance, levels.log_response[assignment.peptide], notes, evidence.fit
+    )
 
 
 def _by_bonner_liu(problem: Problem, options: QuantificationOptions, journal: Journal) -> Estimate:

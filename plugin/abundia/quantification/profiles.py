@@ -1,10 +1,16 @@
-"""Each protein's course across samples: log signal = ion's level + protein's profile + noise.
+"""Each protein's course across samples, from the ions that speak for it alone.
 
-The fit is by iteratively reweighted least squares. A value's weight is the inverse of its variance,
-which follows from its intensity and from how well its ion agrees with the others in all samples,
-and falls further, as for Student's t, if the value itself is far off. Weak ions are also biased,
-by background and by the instrument's threshold, and bias does not average out: so an ion counts
-in proportion to the square root of its signal as well. Logs are natural.
+    y[i, s] = r[i, batch(s)] + x[s] + e[i, s]        Var e[i, s] = k[i] v(r + x) + m[i, s]
+
+y is the natural log of ion i's signal in sample s, r the ion's log response and x the protein's
+profile. v is the experiment's noise as a function of intensity, k the ion's own excess scatter and
+m the variance of the measurement, where the ion table states one. The errors follow Student's t,
+and the fit is by iteratively reweighted least squares (Lange, Little and Taylor 1989). No
+condition enters, so the weights cannot favour a difference.
+
+Background and the instrument's threshold flatten the weak ions of a protein that changes much.
+That bias does not average out, so an ion's weight is also multiplied by exp(p r), where the power
+p grows with the variance of the profile, from 0 for a steady protein to 1.
 """
 
 from dataclasses import dataclass
@@ -13,16 +19,25 @@ import numpy as np
 
 from abundia.data.arrays import Flags, Floats, Integers
 from abundia.data.journal import Journal
-from abundia.quantification.blocks import blocks_of, linked_samples
+from abundia.quantification.blocks import Block, blocks_of, linked_samples
 from abundia.quantification.normalisation import mean_of_known
 
-# The prior precision of an ion's level about its protein's. It matters only for samples that
-# share no ion, which it lets be compared through their ions' plain intensities.
-_LEVEL_PRECISION = 0.1
-_ION_DEGREES = 4.0
+# The prior precision (1 / ln²) of an ion's response about its protein's. It matters only for
+# samples that share no ion, which it lets be compared through their ions' plain intensities.
+_RESPONSE_PRECISION = 0.1
+# Degrees of freedom of the prior on k. Few, since a wrong identification fits nothing.
+_ION_DEGREES = 2.0
+# Degrees of freedom of the errors: the usual choice for a robust fit.
 _CELL_DEGREES = 4.0
+# The power p per unit of the profile's variance (ln²), tuned on spiked mixtures. A twofold change
+# gives 0.04, and a fortyfold one 1.
+_POWER_PER_VARIANCE = 0.3
+# Rounds of reweighting; more move a profile by less than its error.
 _ROUNDS = 6
-_NOISE_CELLS = 150_000
+# The noise curve is learned from about this many values, in up to 16 bins of at least 400.
+_NOISE_CELLS, _NOISE_BINS, _CELLS_PER_BIN = 150_000, 16, 400
+# A residual that keeps less than this share of its noise says too little about it.
+_LEAST_FREEDOM = 0.2
 _MEDIAN_CHI_SQUARE = 0.455
 _LEAST_VARIANCE = 1e-8
 _TINY = 1e-9
@@ -39,63 +54,84 @@ class Noise:
         return np.interp(logs, self.logs, self.variances)
 
 
+# 20% noise, until the data say otherwise.
+_GUESS = Noise(np.zeros(1), np.full(1, 0.04))
+
+
 @dataclass(frozen=True)
 class Profiles:
     """`profile` (groups by samples) has mean 0 in each row, and NaN where no ion was measured.
 
-    `level` is each ion's log signal where the profile is 0. `variance` is the profile's, and NaN
-    if no ion was compared often enough to tell. `unlinked` groups have samples that no chain of
-    ions joins.
+    `variance` is the profile's, and NaN if no ion was compared often enough to tell. `unlinked`
+    groups have samples that no chain of ions joins. `response` (ions by batches) is each ion's log
+    signal where the profile is 0, and `level` the same over all batches. `weight` (ions by
+    samples) is each value's precision as a witness of a change.
     """
 
     profile: Floats
-    level: Floats
     variance: Floats
     unlinked: Flags
+    level: Floats
+    response: Floats
+    weight: Floats
+    noise: Noise
 
 
-_GUESS = Noise(np.zeros(1), np.full(1, 0.04))
+@dataclass(frozen=True)
+class Measured:
+    """Ions (sorted by `group`) by samples: log signals, and their stated variances or None."""
+
+    logs: Floats
+    group: Integers
+    stated: Floats | None = None
+
+    def part(self, rows: Integers | slice, columns: Flags | slice) -> "Measured":
+        stated = None if self.stated is None else self.stated[rows][:, columns]
+        return Measured(self.logs[rows][:, columns], self.group[rows], stated)
 
 
-def fit_profiles(
-    logs: Floats,
-    group: Integers,
-    trust: Floats,
-    group_count: int,
-    batch: Integers,
-    journal: Journal,
-) -> Profiles:
-    """Fit ions (rows, sorted by `group`, each weighted by `trust`) by samples.
+def fit_profiles(ions: Measured, group_count: int, batch: Integers, journal: Journal) -> Profiles:
+    """Fit every group. `batch` numbers the samples' batches from 0.
 
-    An ion has its own level in each batch, and the same fit of these levels joins the batches.
+    An ion has its own response in each batch, and the same fit of these joins the batches.
     """
-    batches = [batch == label for label in np.unique(batch)]
-    if len(batches) == 1 or max(columns.sum() for columns in batches) < 2:
-        return _fit(logs, group, trust, group_count, journal)
-    parts = [_fit(logs[:, columns], group, trust, group_count, journal) for columns in batches]
-    joint = _fit(np.array([part.level for part in parts]).T, group, trust, group_count, journal)
+    batches = [batch == label for label in range(batch.max() + 1)]
+    if len(batches) in (1, len(batch)):
+        return _fit(ions, group_count, journal)
     profile, variance = np.full((2, group_count, len(batch)), np.nan)
-    for at, (columns, part) in enumerate(zip(batches, parts, strict=True)):
-        profile[:, columns] = part.profile + joint.profile[:, [at]]
-        variance[:, columns] = part.variance if columns.sum() > 1 else joint.variance[:, [at]]
-    centre = mean_of_known(profile)
+    weight = np.empty(ions.logs.shape, np.float32)
+    unlinked, levels, noises = np.zeros(group_count, dtype=bool), [], []
+    for columns in batches:
+        part = _fit(ions.part(slice(None), columns), group_count, journal)
+        profile[:, columns], variance[:, columns] = part.profile, part.variance
+        weight[:, columns] = part.weight
+        unlinked |= part.unlinked
+        levels.append(part.level)
+        noises.append((columns.sum(), part.noise))
+    joint = _fit(Measured(np.array(levels).T, ions.group), group_count, journal)
+    profile += joint.profile[:, batch]
+    variance = np.where(np.bincount(batch)[batch] > 1, variance, joint.variance[:, batch])
+    centre = mean_of_known(profile)[:, None]
+    response = np.array(levels).T + (centre - joint.profile)[ions.group]
     return Profiles(
-        profile - centre[:, None],
-        joint.level + centre[group],
+        profile - centre,
         variance,
-        np.any([part.unlinked for part in (*parts, joint)], axis=0),
+        unlinked | joint.unlinked,
+        joint.level + centre[ions.group, 0],
+        response,
+        weight,
+        max(noises, key=lambda found: found[0])[1],
     )
 
 
-def _fit(
-    logs: Floats, group: Integers, trust: Floats, group_count: int, journal: Journal
-) -> Profiles:
-    noise = _learn_noise(logs, group, trust)
-    profile, variance = np.full((2, group_count, logs.shape[1]), np.nan)
-    level, unlinked = np.full(len(logs), np.nan), np.zeros(group_count, dtype=bool)
-    for block in journal.track(list(blocks_of(group, logs.shape[1])), "Fitting profiles"):
-        fit = _BlockFit(block.take(logs), trust[block.rows], noise)
-        fit.refine()
+def _fit(ions: Measured, group_count: int, journal: Journal) -> Profiles:
+    noise, (count, samples) = _learn_noise(ions), ions.logs.shape
+    profile, variance = np.full((2, group_count, samples), np.nan)
+    level, unlinked = np.full(count, np.nan), np.zeros(group_count, dtype=bool)
+    weight = np.zeros((count, samples), np.float32)
+    for block in journal.track(list(blocks_of(ions.group, samples)), "Fitting profiles"):
+        fit = _BlockFit(ions, block, noise)
+        witness = fit.refine()
         present = fit.seen.any(axis=1)
         course = np.where(present, fit.profile, np.nan)
         centre = mean_of_known(course)[:, None]
@@ -104,64 +140,87 @@ def _fit(
             variance[block.groups] = np.where(present, fit.variance(), np.nan)
         measured = fit.seen.any(axis=2)
         level[block.rows[measured]] = (fit.level + fit.origin + centre)[measured]
+        weight[block.rows[measured]] = witness[measured]
         labels = linked_samples(fit.seen)
-        unlinked[block.groups] = (present & (labels == np.arange(present.shape[1]))).sum(axis=1) > 1
-    return Profiles(profile, level, variance, unlinked)
+        unlinked[block.groups] = (present & (labels == np.arange(samples))).sum(axis=1) > 1
+    return Profiles(profile, variance, unlinked, level, level[:, None], weight, noise)
 
 
-def _learn_noise(logs: Floats, group: Integers, trust: Floats) -> Noise:
+def _learn_noise(ions: Measured) -> Noise:
     """The median squared residual along the intensity scale, from evenly spaced proteins."""
-    rows = np.flatnonzero(group % max(1, logs.size // _NOISE_CELLS) == 0)
-    logs, group, trust, noise = logs[rows], group[rows], trust[rows], _GUESS
+    step = max(1, ions.logs.size // _NOISE_CELLS)
+    ions, noise = ions.part(np.flatnonzero(ions.group % step == 0), slice(None)), _GUESS
     for _ in range(2):
-        found = [np.empty((2, 0))]
-        for block in blocks_of(group, logs.shape[1]):
-            fit = _BlockFit(block.take(logs), trust[block.rows], noise)
+        found = [np.empty((3, 0))]
+        for block in blocks_of(ions.group, ions.logs.shape[1]):
+            fit = _BlockFit(ions, block, noise)
             fit.weigh()
             squares, freedom = fit.residuals()
-            usable = (freedom > 0.2) & (trust[block.rows] == 1)[..., None]
-            found.append(np.array([fit.fitted()[usable], squares[usable] / freedom[usable]]))
-        pairs = np.hstack(found)
-        if pairs.shape[1] < 8:
+            usable = freedom > _LEAST_FREEDOM
+            squares = squares[usable] / freedom[usable] / _MEDIAN_CHI_SQUARE
+            found.append(np.array([fit.fitted()[usable], squares, fit.stated[usable]]))
+        cells = np.hstack(found)
+        if cells.shape[1] < 8:
             return noise
-        bins = np.array_split(pairs[:, pairs[0].argsort()], 1 + min(15, pairs.shape[1] // 400), 1)
-        at, squares = np.array([np.median(part, axis=1) for part in bins]).T
-        noise = Noise(at, np.maximum(squares / _MEDIAN_CHI_SQUARE, _LEAST_VARIANCE))
+        count = min(_NOISE_BINS, 1 + cells.shape[1] // _CELLS_PER_BIN)
+        bins = np.array_split(cells[:, cells[0].argsort()], count, axis=1)
+        at, total, rest = np.array(
+            [np.median([logs, squares, squares - stated], axis=1) for logs, squares, stated in bins]
+        ).T
+        # Errors that are stated too large must not leave the best values without any noise.
+        noise = Noise(at, np.maximum(np.maximum(rest, total / 2), _LEAST_VARIANCE))
     return noise
 
 
 class _BlockFit:
     """The fit of one block's (protein, ion, sample) logs; plain least squares until `refine`."""
 
-    def __init__(self, logs: Floats, trust: Floats, noise: Noise) -> None:
-        self.seen, self.trust = np.isfinite(logs), trust[..., None]
+    def __init__(self, ions: Measured, block: Block, noise: Noise) -> None:
+        logs = block.take(ions.logs)
+        self.seen = np.isfinite(logs)
         self.origin = np.nan_to_num(mean_of_known(logs.reshape(len(logs), -1)))[:, None]
         self.logs = np.where(self.seen, logs - self.origin[..., None], 0)
-        self._solve(self.seen * self.trust / np.median(noise.variances))
-        self.noise = noise.at(self.fitted())
+        self.stated: Floats = np.broadcast_to(0.0, logs.shape)
+        if ions.stated is not None:
+            self.stated = np.nan_to_num(block.take(ions.stated))
+        self._solve(self.seen / np.median(noise.variances))
+        self.noise = noise.at(self.fitted()) + self.stated
 
     def weigh(self) -> None:
         """Fit again, with each value weighted by its expected noise alone."""
-        self._solve(self.seen * self.trust / self.noise)
+        self._solve(self.seen / self.noise)
 
-    def refine(self) -> None:
-        """Fit again, robustly. Each ion's `noise` then includes its own excess scatter."""
-        count = self.seen.sum(axis=2, keepdims=True)
-        strength = np.exp(self.logs.sum(axis=2, keepdims=True) / count.clip(min=1) / 2) * (
-            count > 0
-        )
-        strength *= (count > 0).sum(axis=1, keepdims=True) / (
-            strength.sum(1, keepdims=True) + _TINY
-        )
-        weights, scatter = self.seen * self.trust * strength / self.noise, np.ones(count.shape)
+    def refine(self) -> Floats:
+        """Fit again, robustly. Each ion's `noise` then includes its own excess scatter.
+
+        The result is each value's weight as a witness of a change.
+        """
+        weights = self.seen * self._strength() / self.noise
+        scatter: Floats = np.ones(1)
         for _ in range(_ROUNDS):
             squares, freedom = self.residuals()
             squares /= self.noise
             damping = (_CELL_DEGREES + 1) / (_CELL_DEGREES + squares / (scatter * freedom + _TINY))
             total = (squares * damping).sum(axis=2, keepdims=True)
             scatter = (_ION_DEGREES + total) / (_ION_DEGREES + freedom.sum(axis=2, keepdims=True))
-            self._solve(weights * np.where(freedom > 0.01, damping, 1) / scatter)
+            damping = np.where(freedom > 0.01, damping, 1)
+            self._solve(weights * damping / scatter)
+        # Of two ions that disagree, the fit follows one, but only a majority may silence the other.
+        majority = 1 - 2 / self.seen.any(axis=2).sum(axis=1).clip(min=2)[:, None, None]
+        witness = self.seen * np.sqrt(damping.clip(max=1)) / scatter.clip(min=1) ** majority
+        witness /= self.noise
         self.noise = self.noise * scatter.clip(min=1)
+        return np.asarray(witness)
+
+    def _strength(self) -> Floats:
+        """exp(p r) for each ion, with a mean of 1 in each protein."""
+        course = np.where(self.seen.any(axis=1), self.profile, np.nan)
+        spread = mean_of_known((course - mean_of_known(course)[:, None]) ** 2)
+        power = np.minimum(_POWER_PER_VARIANCE * np.nan_to_num(spread), 1)
+        measured = self.seen.any(axis=2)
+        strength = np.exp(self.level * power[:, None]) * measured
+        strength *= (measured.sum(axis=1) / (strength.sum(axis=1) + _TINY))[:, None]
+        return strength[..., None]
 
     def fitted(self) -> Floats:
         return (self.level + self.origin)[..., None] + self.profile[:, None]
@@ -178,7 +237,7 @@ class _BlockFit:
         present = self.seen.any(axis=1)
         mean = present / present.sum(axis=1, keepdims=True).clip(min=1)
         # The weights are not quite inverse variances, hence the sandwich.
-        noise = (self.weights**2 * self.noise / self.trust).sum(axis=1) / self.by_sample**2
+        noise = (self.weights**2 * self.noise).sum(axis=1) / self.by_sample**2
         if self._by_levels:
             loading = self.weights / self.by_sample[:, None]
             loading -= loading @ mean[..., None]
@@ -195,7 +254,7 @@ class _BlockFit:
         """Weighted least squares, exactly: the longer of the two axes is eliminated."""
         self.weights, weighted = weights, weights * self.logs
         self.by_ion, self.by_sample = (np.where(s > 0, s, 1) for s in map(weights.sum, (2, 1)))
-        ions = self.by_ion + _LEVEL_PRECISION, weighted.sum(axis=2)
+        ions = self.by_ion + _RESPONSE_PRECISION, weighted.sum(axis=2)
         samples = self.by_sample, weighted.sum(axis=1)
         if self._by_levels:
             self._matrix, _, self.profile = _eliminate(weights, ions, samples)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from abundia.data.quantities import Quantities
 from abundia.quantification.methods import Estimate, Problem
+from abundia.quantification.model import in_listed_order
 from abundia.quantification.sharing import Assignment
 
 _KEPT = ("accession", "members", "probability", "q_value", "contaminant")
@@ -28,6 +29,9 @@ def quantities_of(problem: Problem, found: Estimate, method: str) -> Quantities:
         abundance=np.where(given, found.abundance, np.nan)[order],
         species=signals.species,
         signal=signals.values,
+        exposure=signals.exposure,
+        scale=signals.scale,
+        fit=None if found.fit is None else in_listed_order(found.fit, assignment),
         standard_error=error,
         log_response=response,
     )

@@ -1,7 +1,7 @@
 """From an ion table to a normalised matrix of ions by samples."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,8 @@ class Signals:
     batch: Integers
     values: Floats
     exposure: Floats
+    variances: Floats | None = None
+    scale: pd.Series = field(default_factory=pd.Series)
 
     @property
     def counted(self) -> bool:
@@ -58,12 +60,14 @@ def collect_signals(
         values, scales = _combine(values, sample, fraction, batch[sample], normaliser)
     factors = normaliser.factors(values, batch)
     values /= np.nan_to_num(factors, nan=1)
+    overall = pd.Series(scales, design["run"]).mul(factors[sample], fill_value=1)
     if normalisation != "none" and len(samples) > 1:
-        overall = pd.Series(scales, design["run"]).mul(factors[sample], fill_value=1)
         _report(normalisation, overall[totals > 0], journal)
     kept = np.nansum(values, axis=0)
     exposure = np.divide(np.bincount(sample, totals), kept, out=np.ones(len(kept)), where=kept > 0)
-    return Signals(measure, species, samples.index.tolist(), batch, values, exposure)
+    return Signals(
+        measure, species, samples.index.tolist(), batch, values, exposure, None, 1 / overall
+    )
 
 
 def run_matrix(ions: pd.DataFrame, runs: list[str], measure: str) -> tuple[pd.DataFrame, Floats]:

@@ -1,0 +1,112 @@
+"""Whether an ion is seen depends on its signal, so a gap says something about the protein.
+
+    logit P(ion i is seen in sample s) = b (r[i] + x[s] - c[s])
+
+r + x is the log signal that the profile fit expects, b the slope of the curve and c the sample's
+limit, where half of the ions are seen. This is the detection probability curve of Li and Smyth
+(2023), as in their package limpa, with a limit for each sample. Logs are natural.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.special import expit
+
+from abundia.data.arrays import Flags, Floats, Integers
+
+# The curve is learned from about this many cells, and at least this many ions.
+_CURVE_CELLS, _CURVE_IONS = 200_000, 2_000
+# With fewer cells per sample, ions are not judged by their siblings alone.
+_LEAST_CELLS = 20
+# The slope (per ln) has a unit normal prior about 1, which is what limpa finds in most data.
+_USUAL_SLOPE = 1.0
+# A hard cut-off has no finite slope, and gaps at random have none at all.
+_SLOPES = 0.05, 5.0
+_CHUNK_CELLS = 1 << 21
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The `slope` b, and each sample's `limit` c."""
+
+    slope: float
+    limit: Floats
+
+    def odds(self, expected: Floats) -> Floats:
+        return self.slope * (expected - self.limit)
+
+
+@dataclass(frozen=True)
+class Sightings:
+    """Ions, sorted by `group`: where each was `seen`, and its `response` in each `batch`."""
+
+    seen: Flags
+    group: Integers
+    response: Floats
+    batch: Integers
+
+    def expected(self, profile: Floats, rows: Integers | slice) -> Floats:
+        """Log signals; NaN in a batch without the ion, and in a sample without the protein."""
+        return self.response[rows][:, self.batch] + profile[self.group[rows]]
+
+    def chunks(self) -> Iterator[tuple[slice, Integers, sparse.csr_array]]:
+        """Rows that fit in memory, their groups, and the matrix that sums them by group."""
+        step = max(1, _CHUNK_CELLS // len(self.batch))
+        for start in range(0, len(self.group), step):
+            groups, code = np.unique(self.group[start : start + step], return_inverse=True)
+            ones = np.ones(len(code)), (code, np.arange(len(code)))
+            yield slice(start, start + step), groups, sparse.csr_array(ones)
+
+
+def learn_curve(ions: Sightings, profile: Floats) -> Curve:
+    """Logistic regression on the cells that would be known even if their own value were missing.
+
+    Those are the cells whose ion is in another sample of the batch, and whose protein has another
+    ion in the sample. All others are seen by selection.
+    """
+    step = max(1, min(ions.seen.size // _CURVE_CELLS, len(ions.seen) // _CURVE_IONS))
+    rows = np.flatnonzero(ions.group % step == ions.group[0] % step)
+    seen, (_, code) = ions.seen[rows], np.unique(ions.group[rows], return_inverse=True)
+    siblings = np.add.reduceat(seen, np.flatnonzero(np.diff(code, prepend=-1)), dtype=int)[code]
+    repeats = (seen @ np.eye(ions.batch.max() + 1)[ions.batch])[:, ions.batch]
+    expected, usable = ions.expected(profile, rows), (repeats > seen) & (siblings > seen)
+    if usable.sum() < _LEAST_CELLS * len(ions.batch):
+        expected, usable = ions.expected(np.nan_to_num(profile), rows), repeats > seen
+    lowest, centre = np.nanmin(expected), np.nanmedian(expected)
+    # One more ion, the weakest and seen half of the time, keeps the limits finite.
+    x = np.vstack([np.where(usable, expected, 0), np.full(len(ions.batch), lowest)]) - centre
+    y = np.vstack([seen, np.full(len(ions.batch), 0.5)])
+    slope, odds = _logistic(x, y, np.vstack([usable, np.ones(len(ions.batch), dtype=bool)]))
+    return Curve(slope, centre - odds / slope)
+
+
+def _logistic(x: Floats, y: Floats, usable: Flags) -> tuple[float, Floats]:
+    """The common slope and each column's intercept, by Newton's method with bounded steps."""
+    slope, odds = _USUAL_SLOPE, np.zeros(x.shape[1])
+    for _ in range(50):
+        chance = expit(odds + slope * x)
+        surplus, weight = (y - chance) * usable, chance * (1 - chance) * usable + 1e-12
+        total = weight.sum(axis=0)
+        mean = (weight * x).sum(axis=0) / total
+        centred = x - mean
+        score = (surplus * centred).sum() + _USUAL_SLOPE - slope
+        step = np.clip(score / ((weight * centred**2).sum() + 1), -0.5, 0.5)
+        step = np.clip(slope + step, *_SLOPES) - slope
+        shift = np.clip(surplus.sum(axis=0) / total, -2, 2) - step * mean
+        slope, odds = slope + step, odds + shift
+        if np.abs(shift).max() + abs(step) < 1e-3:
+            break
+    return float(slope), odds
+
+
+def pull_of_gaps(ions: Sightings, profile: Floats, curve: Curve) -> tuple[Floats, Floats]:
+    """The score and the information that seen and unseen ions add about each profile value."""
+    score, information = np.zeros((2, *profile.shape))
+    for rows, groups, by_group in ions.chunks():
+        odds = curve.odds(ions.expected(profile, rows))
+        known, chance = np.isfinite(odds), expit(np.nan_to_num(odds))
+        score[groups] += by_group @ ((ions.seen[rows] - chance) * known)
+        information[groups] += by_group @ (chance * (1 - chance) * known)
+    return curve.slope * score, (curve.slope) ** 2 * information

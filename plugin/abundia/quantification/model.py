@@ -1,0 +1,189 @@
+"""The one model behind the protein table, the tests and the report.
+
+    signal[i, s] = response[i] * (sum of abundance[g, s] over the groups g that hold ion i)
+
+A group's own ions give its profile (see `profiles`), and which of them were seen refines it (see
+`detection`). Shared ions then add one Gauss-Newton step. Where a group's own ions are all absent,
+it gets no value from shared ones. Only a group without any own ion rests on those alone.
+
+For spectral counts the profile is the Poisson estimate: the summed count of the same ions.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from abundia.data.arrays import Flags, Floats, Integers
+from abundia.data.design import samples_of
+from abundia.data.journal import Journal
+from abundia.data.quantities import Fit, Quantities
+from abundia.quantification.detection import Sightings, learn_curve, pull_of_gaps
+from abundia.quantification.normalisation import mean_of_known
+from abundia.quantification.profiles import Measured, Noise, fit_profiles
+from abundia.quantification.sharing import Assignment, assign_ions, sum_rows
+from abundia.quantification.signals import Signals
+
+# Degrees of freedom of a shared ion's errors, as for the others.
+_SHARED_DEGREES = 4.0
+
+
+def fit_model(signals: Signals, assignment: Assignment, journal: Journal) -> Fit:
+    """Fit the groups, in the assignment's order, to its entries with a share."""
+    used = assignment.share > 0
+    row, group, unique = assignment.row[used], assignment.group[used], assignment.unique[used]
+    speaks = unique | (np.bincount(group, unique)[group] == 0)
+    if signals.counted:
+        return _fit_counts(signals, row, group, speaks, assignment)
+    fit, noise = _fit_own(signals, row[speaks], group[speaks], assignment.group_count, journal)
+    if speaks.all():
+        return fit
+    return _with_shared(fit, noise, signals, assignment, speaks)
+
+
+def in_listed_order(fit: Fit, assignment: Assignment) -> Fit:
+    """The fit with its groups numbered as in the protein table."""
+    order = np.argsort(assignment.listed)
+    return replace(
+        fit,
+        profile=fit.profile[order],
+        variance=fit.variance[order],
+        unlinked=fit.unlinked[order],
+        group=assignment.listed[fit.group],
+    )
+
+
+def refit(
+    quantities: Quantities,
+    included: Flags,
+    groups: pd.DataFrame,
+    design: pd.DataFrame,
+    rule: str,
+    journal: Journal,
+) -> Fit:
+    """The fit of the `included` species, with shared ones going to the `groups` by the `rule`."""
+    batch = pd.factorize(samples_of(design)["batch"], sort=True)[0]
+    values = np.where(included[:, None], quantities.signal, np.nan)
+    signals = Signals(
+        quantities.measure,
+        quantities.species,
+        quantities.samples,
+        batch,
+        values,
+        quantities.exposure,
+    )
+    assignment = assign_ions(signals, groups, None, rule)
+    return in_listed_order(fit_model(signals, assignment, journal), assignment)
+
+
+def _fit_own(
+    signals: Signals, row: Integers, group: Integers, count: int, journal: Journal
+) -> tuple[Fit, Noise]:
+    logs = signals.values[row]
+    np.log(logs, out=logs)
+    stated = None if signals.variances is None else signals.variances[row]
+    found = fit_profiles(Measured(logs, group, stated), count, signals.batch, journal)
+    batch = signals.batch if found.response.shape[1] > 1 else np.zeros_like(signals.batch)
+    ions = Sightings(np.isfinite(logs), group, found.response, batch)
+    del logs
+    curve = learn_curve(ions, found.profile)
+    score, information = pull_of_gaps(ions, found.profile, curve)
+    variance = 1 / (1 / found.variance + information)
+    profile = found.profile + np.nan_to_num(score * variance)
+    profile -= mean_of_known(profile)[:, None]
+    fit = Fit(
+        profile=profile,
+        variance=variance,
+        slope=curve.slope,
+        limit=curve.limit,
+        unlinked=found.unlinked,
+        row=row,
+        group=group,
+        own=np.ones(len(row), dtype=bool),
+        level=found.level,
+        response=ions.response,
+        batch=batch,
+        weight=found.weight,
+    )
+    return fit, found.noise
+
+
+def _with_shared(
+    fit: Fit, noise: Noise, signals: Signals, assignment: Assignment, speaks: Flags
+) -> Fit:
+    """The fit with the entries that did not speak, each a part of its ion's expected signal."""
+    used = assignment.share > 0
+    row, group = assignment.row[used], assignment.group[used]
+    mixed = np.isin(row, row[~speaks])
+    rows, ion = np.unique(row[mixed], return_inverse=True)
+    part, base = _parts(fit, group[mixed], assignment.share[used][mixed])
+    total = sum_rows(part, ion, len(rows))
+    total[total == 0] = np.nan
+    part /= total[ion]
+    logs = np.log(signals.values[rows])
+    gap = logs - np.log(total)
+    batches = range(fit.response.shape[1])
+    response = np.array([mean_of_known(gap[:, fit.batch == label]) for label in batches]).T
+    residual = gap - response[:, fit.batch]
+    # A protein's part is known to a factor of about e, which matters as far as the parts vary.
+    doubt = (part - mean_of_known(part)[:, None]) ** 2
+    doubt += part**2 * np.nan_to_num(fit.variance)[group[mixed]]
+    scatter = noise.at(logs) + sum_rows(doubt, ion, len(rows))
+    weight = (_SHARED_DEGREES + 1) / (_SHARED_DEGREES * scatter + residual**2)
+    # A partner without own ions follows the sum, and a lone value only fixes its own response.
+    weight[np.bincount(ion, speaks[mixed]) > 0] = 0
+    weight[(np.isfinite(gap) @ np.eye(len(batches))[fit.batch])[:, fit.batch] < 2] = 0
+    pull, count = np.nan_to_num(weight[ion] * part), len(fit.profile)
+    score = sum_rows(pull * np.nan_to_num(residual)[ion], group[mixed], count)
+    variance = 1 / (1 / fit.variance + sum_rows(pull * np.nan_to_num(part), group[mixed], count))
+    profile = fit.profile + np.nan_to_num(score * variance)
+    centre, added = mean_of_known(profile)[:, None], ~speaks[mixed]
+
+    def joined(own: Floats, shared: Floats) -> Floats:
+        values = np.empty((len(row), *own.shape[1:]), own.dtype)
+        values[speaks], values[~speaks] = own, shared[added]
+        return values
+
+    return replace(
+        fit,
+        profile=profile - centre,
+        variance=variance,
+        row=row,
+        group=group,
+        own=speaks,
+        level=joined(fit.level, mean_of_known(gap)[ion] - base) + centre[group, 0],
+        response=joined(fit.response, response[ion] - base[:, None]) + centre[group],
+        weight=joined(fit.weight, np.broadcast_to(0.0, part.shape)),
+    )
+
+
+def _parts(fit: Fit, group: Integers, share: Floats) -> tuple[Floats, Floats]:
+    """Each entry's part of its ion in each sample, with a mean of its `share`; the log scale."""
+    amount = np.nan_to_num(np.exp(fit.profile[group]))
+    mean = amount.mean(axis=1)
+    return amount * (share / mean)[:, None], np.log(mean)
+
+
+def _fit_counts(
+    signals: Signals, row: Integers, group: Integers, speaks: Flags, assignment: Assignment
+) -> Fit:
+    counts = np.nan_to_num(signals.values[row])
+    totals = sum_rows(counts[speaks], group[speaks], assignment.group_count)
+    totals[totals == 0] = np.nan
+    profile = np.log(totals)
+    profile -= mean_of_known(profile)[:, None]
+    level = np.log(counts.sum(axis=1) / np.nansum(np.exp(profile), axis=1)[group])
+    return Fit(
+        profile=profile,
+        variance=1 / (totals * signals.exposure),
+        slope=np.nan,
+        limit=np.full(len(signals.samples), np.nan),
+        unlinked=np.zeros(len(profile), dtype=bool),
+        row=row,
+        group=group,
+        own=speaks,
+        level=level,
+        response=level[:, None],
+        batch=np.zeros_like(signals.batch),
+        weight=np.broadcast_to(speaks[:, None].astype(np.float32), counts.shape),
+    )
