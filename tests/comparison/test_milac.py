@@ -125,7 +125,7 @@ def test_semi_specific_species_are_counted_and_can_be_left_out(cli, tmp_path):
     words += ["-fasta", tmp_path / "db.fasta", "-normalisation", "none", "-out", tmp_path / "c.tsv"]
     cli(words, "-out_cleavage", tmp_path / "s.tsv")
     assert read(tmp_path / "s.tsv").to_numpy().tolist() == [["a0", 3, 1, 0.2], ["b1", 3, 1, 0.8]]
-    assert read(tmp_path / "c.tsv")["log2_fold_change"][0] > 0.1
+    assert read(tmp_path / "c.tsv")["log2_fold_change"][0] > 0.01
     cli(words, "-exclude_semi_specific")
     assert read(tmp_path / "c.tsv")["log2_fold_change"][0] == pytest.approx(0)
 

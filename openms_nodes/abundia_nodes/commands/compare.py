@@ -43,6 +43,7 @@ def _action(arguments: Arguments) -> Writers:
         raise InputEmptyError("-out_competition needs two conditions with a signal. Check -design.")
     return {
         "out": partial(write_table, analysis.comparison),
+        ports.PROTEINS.name: partial(write_table, analysis.proteins),
         REPORT.name: partial(fill_report, analysis),
         MSSTATS.name: partial(write_msstats, analysis),
         _CLEAVAGE.name: partial(write_table, analysis.details.cleavage),
@@ -61,7 +62,14 @@ NODE = Node(
         ports.GROUPS,
         ports.FASTA,
     ),
-    outputs=(Port("out", COMPARISON, ("tsv",)), REPORT, MSSTATS, _CLEAVAGE, _COMPETITION),
+    outputs=(
+        Port("out", COMPARISON, ("tsv",)),
+        REPORT,
+        MSSTATS,
+        _CLEAVAGE,
+        _COMPETITION,
+        ports.PROTEINS,
+    ),
     sections=(
         Section(ComparisonOptions),
         Section(QuantificationOptions, omitted=("method", "shared_peptides", "encoding", "ridge")),

@@ -5,6 +5,7 @@ from functools import partial
 from abundia.options.execution import ExecutionOptions
 from abundia.options.quantification import QuantificationOptions
 from abundia_nodes import ports
+from abundia_nodes.commands.compare import REPORT
 from abundia_nodes.declaration import Arguments, Node, Port, Section, Writers
 
 MODEL = Port("model", "A response model from 'train', to use as it is.", ("json", "gz"))
@@ -19,6 +20,7 @@ def _action(arguments: Arguments) -> Writers:
     from abundia.api.quantify import quantify
     from abundia.formats.exports.mztab.writer import write_mztab
     from abundia.formats.files.tables import write_table
+    from abundia.pipeline.outputs import fill_report
 
     analysis = quantify(
         arguments["in"],
@@ -33,6 +35,7 @@ def _action(arguments: Arguments) -> Writers:
     return {
         "out": partial(write_mztab, analysis),
         "out_proteins": partial(write_table, analysis.proteins),
+        REPORT.name: partial(fill_report, analysis),
     }
 
 
@@ -42,6 +45,6 @@ NODE = Node(
     summary="Turns ion tables into protein abundances per sample.",
     action=_action,
     inputs=(ports.ION_TABLES, ports.GROUPS, ports.FASTA, ports.DESIGN, MODEL, STANDARDS),
-    outputs=(ports.MZTAB, ports.PROTEINS),
+    outputs=(ports.MZTAB, ports.PROTEINS, REPORT),
     sections=(Section(QuantificationOptions),),
 )

@@ -23,7 +23,7 @@ def _action(arguments: Arguments) -> Writers:
     from abundia.pipeline.outputs import fill_report
 
     compared = arguments["out_comparison"] or (
-        arguments["out_report"] and has_conditions(arguments["design"])
+        arguments["out_report"] and (arguments["formula"] or has_conditions(arguments["design"]))
     )
     analysis = run(
         arguments["ids"],

@@ -28,13 +28,13 @@ class QuantificationOptions(Options):
     method: str = option(
         "latent",
         "Quantification method. 'latent' is comparable across both proteins and samples; lin1 to "
-        "expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response.",
+        "expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response. "
+        "nsaf and empai take counts where there are any, unless -measure names a signal.",
         choices=("latent", *BONNER_LIU, "timm", *BASELINES),
     )
     measure: str = option(
         "auto",
-        "The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and "
-        "empai counts.",
+        "The signal to use; 'auto' takes intensities where there are any, and else counts.",
         choices=("auto", "intensity", "spectral_count", "weighted_count"),
     )
     shared_peptides: str = option(
