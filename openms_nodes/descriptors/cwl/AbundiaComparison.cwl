@@ -58,6 +58,12 @@ inputs:
     inputBinding:
       prefix: "-out_competition="
       separate: false
+  out_proteins:
+    type: "string?"
+    doc: "Name of the output out_proteins_file."
+    inputBinding:
+      prefix: "-out_proteins="
+      separate: false
   method:
     type: "string?"
     doc: "The test: a moderated one that suits few replicates, or Milac's permutation test of tau. One of moderated, tau. Default: moderated."
@@ -71,9 +77,25 @@ inputs:
       prefix: "-case"
   control:
     type: "string[]?"
-    doc: "Conditions to test against; by default all."
+    doc: "Conditions to test against; by default all. With -formula, the reference levels."
     inputBinding:
       prefix: "-control"
+  covariates:
+    type: "string[]?"
+    doc: "Columns of the design to adjust for, such as age."
+    inputBinding:
+      prefix: "-covariates"
+  formula:
+    type: "string?"
+    doc: "A model of the design's columns, such as '~ genotype * treatment + age'. Each coefficient is tested."
+    inputBinding:
+      prefix: "-formula="
+      separate: false
+  contrast:
+    type: "string[]?"
+    doc: "Sums of coefficients or conditions to test instead, such as '(b + c) / 2 - a'."
+    inputBinding:
+      prefix: "-contrast"
   exclude_semi_specific:
     type: "boolean?"
     doc: "Leave semi-tryptic species (for other enzymes, semi-specific) out of the tests."
@@ -112,7 +134,7 @@ inputs:
       prefix: "-permutation_seed"
   measure:
     type: "string?"
-    doc: "The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
+    doc: "The signal to use; 'auto' takes intensities where there are any, and else counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
     inputBinding:
       prefix: "-measure="
       separate: false
@@ -165,3 +187,8 @@ outputs:
     doc: "Table of interference distances and w; needs -competitors."
     outputBinding:
       glob: "$(inputs.out_competition)"
+  out_proteins_file:
+    type: "File?"
+    doc: "Table of protein groups."
+    outputBinding:
+      glob: "$(inputs.out_proteins)"

@@ -160,13 +160,13 @@ inputs:
       prefix: "-transfer_fdr"
   method:
     type: "string?"
-    doc: "Quantification method. 'latent' is comparable across both proteins and samples; lin1 to expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response. One of latent, lin1, lin2, lin3, inv1, inv2, inv3, exp1, exp2, lind, invd, expd, timm, ibaq, top3, nsaf, empai, maxlfq. Default: latent."
+    doc: "Quantification method. 'latent' is comparable across both proteins and samples; lin1 to expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response. nsaf and empai take counts where there are any, unless -measure names a signal. One of latent, lin1, lin2, lin3, inv1, inv2, inv3, exp1, exp2, lind, invd, expd, timm, ibaq, top3, nsaf, empai, maxlfq. Default: latent."
     inputBinding:
       prefix: "-method="
       separate: false
   measure:
     type: "string?"
-    doc: "The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
+    doc: "The signal to use; 'auto' takes intensities where there are any, and else counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
     inputBinding:
       prefix: "-measure="
       separate: false
@@ -212,9 +212,25 @@ inputs:
       prefix: "-case"
   control:
     type: "string[]?"
-    doc: "Conditions to test against; by default all."
+    doc: "Conditions to test against; by default all. With -formula, the reference levels."
     inputBinding:
       prefix: "-control"
+  covariates:
+    type: "string[]?"
+    doc: "Columns of the design to adjust for, such as age."
+    inputBinding:
+      prefix: "-covariates"
+  formula:
+    type: "string?"
+    doc: "A model of the design's columns, such as '~ genotype * treatment + age'. Each coefficient is tested."
+    inputBinding:
+      prefix: "-formula="
+      separate: false
+  contrast:
+    type: "string[]?"
+    doc: "Sums of coefficients or conditions to test instead, such as '(b + c) / 2 - a'."
+    inputBinding:
+      prefix: "-contrast"
   exclude_semi_specific:
     type: "boolean?"
     doc: "Leave semi-tryptic species (for other enzymes, semi-specific) out of the tests."

@@ -50,15 +50,21 @@ inputs:
     inputBinding:
       prefix: "-out_proteins="
       separate: false
+  out_report:
+    type: "string?"
+    doc: "Name of the output out_report_file."
+    inputBinding:
+      prefix: "-out_report="
+      separate: false
   method:
     type: "string?"
-    doc: "Quantification method. 'latent' is comparable across both proteins and samples; lin1 to expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response. One of latent, lin1, lin2, lin3, inv1, inv2, inv3, exp1, exp2, lind, invd, expd, timm, ibaq, top3, nsaf, empai, maxlfq. Default: latent."
+    doc: "Quantification method. 'latent' is comparable across both proteins and samples; lin1 to expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response. nsaf and empai take counts where there are any, unless -measure names a signal. One of latent, lin1, lin2, lin3, inv1, inv2, inv3, exp1, exp2, lind, invd, expd, timm, ibaq, top3, nsaf, empai, maxlfq. Default: latent."
     inputBinding:
       prefix: "-method="
       separate: false
   measure:
     type: "string?"
-    doc: "The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
+    doc: "The signal to use; 'auto' takes intensities where there are any, and else counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
     inputBinding:
       prefix: "-measure="
       separate: false
@@ -113,3 +119,8 @@ outputs:
     doc: "Table of protein groups."
     outputBinding:
       glob: "$(inputs.out_proteins)"
+  out_report_file:
+    type: "File?"
+    doc: "Report as one HTML file."
+    outputBinding:
+      glob: "$(inputs.out_report)"

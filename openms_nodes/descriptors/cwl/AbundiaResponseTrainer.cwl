@@ -71,7 +71,7 @@ inputs:
       prefix: "-max_peptides"
   measure:
     type: "string?"
-    doc: "The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
+    doc: "The signal to use; 'auto' takes intensities where there are any, and else counts. One of auto, intensity, spectral_count, weighted_count. Default: auto."
     inputBinding:
       prefix: "-measure="
       separate: false

@@ -46,12 +46,22 @@ AbundiaComparison ${' '.join($words)}
 #if 'out_competition' in str($wanted).split(',')
   -out_competition '$out_competition'
 #end if
+#if 'out_proteins' in str($wanted).split(',')
+  -out_proteins '$out_proteins'
+#end if
 -method=${shlex.quote(str($method or ''))}
 #for $word in str($case or '').split(',')
   -case=${shlex.quote($word.strip())}
 #end for
 #for $word in str($control or '').split(',')
   -control=${shlex.quote($word.strip())}
+#end for
+#for $word in str($covariates or '').split(',')
+  -covariates=${shlex.quote($word.strip())}
+#end for
+-formula=${shlex.quote(str($formula or ''))}
+#for $word in str($contrast or '').split(',')
+  -contrast=${shlex.quote($word.strip())}
 #end for
 $exclude_semi_specific
 #for $word in str($competitors or '').split(',')
@@ -78,6 +88,7 @@ $advanced.force
       <option value="out_msstats" selected="false">Ion intensities in the format of MSstats.</option>
       <option value="out_cleavage" selected="false">Table of semi-specific species by run; needs -fasta.</option>
       <option value="out_competition" selected="false">Table of interference distances and w; needs -competitors.</option>
+      <option value="out_proteins" selected="false">Table of protein groups.</option>
     </param>
     <param name="method" type="select" multiple="false" label="method" help="The test: a moderated one that suits few replicates, or Milac's permutation test of tau.">
       <option value="moderated" selected="true">moderated</option>
@@ -86,14 +97,23 @@ $advanced.force
     <param name="case" type="text" value="" label="case, separated by commas" help="Conditions to test; by default all.">
       <sanitizer sanitize="false"/>
     </param>
-    <param name="control" type="text" value="" label="control, separated by commas" help="Conditions to test against; by default all.">
+    <param name="control" type="text" value="" label="control, separated by commas" help="Conditions to test against; by default all. With -formula, the reference levels.">
+      <sanitizer sanitize="false"/>
+    </param>
+    <param name="covariates" type="text" value="" label="covariates, separated by commas" help="Columns of the design to adjust for, such as age.">
+      <sanitizer sanitize="false"/>
+    </param>
+    <param name="formula" type="text" value="" label="formula" help="A model of the design's columns, such as '~ genotype * treatment + age'. Each coefficient is tested.">
+      <sanitizer sanitize="false"/>
+    </param>
+    <param name="contrast" type="text" value="" label="contrast, separated by commas" help="Sums of coefficients or conditions to test instead, such as '(b + c) / 2 - a'.">
       <sanitizer sanitize="false"/>
     </param>
     <param name="exclude_semi_specific" type="boolean" truevalue="-exclude_semi_specific" falsevalue="" checked="false" label="exclude_semi_specific" help="Leave semi-tryptic species (for other enzymes, semi-specific) out of the tests."/>
     <param name="competitors" type="text" value="" label="competitors, separated by commas" help="For the ion competition diagnostic: accessions, or text that they contain.">
       <sanitizer sanitize="false"/>
     </param>
-    <param name="measure" type="select" multiple="false" label="measure" help="The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts.">
+    <param name="measure" type="select" multiple="false" label="measure" help="The signal to use; 'auto' takes intensities where there are any, and else counts.">
       <option value="auto" selected="true">auto</option>
       <option value="intensity" selected="false">intensity</option>
       <option value="spectral_count" selected="false">spectral_count</option>
@@ -146,6 +166,9 @@ $advanced.force
     </data>
     <data name="out_competition" format="tabular" label="${tool.name} on ${on_string}: out_competition">
       <filter>'out_competition' in wanted</filter>
+    </data>
+    <data name="out_proteins" format="tabular" label="${tool.name} on ${on_string}: out_proteins">
+      <filter>'out_proteins' in wanted</filter>
     </data>
   </outputs>
   <help>Tests which protein groups differ between conditions.

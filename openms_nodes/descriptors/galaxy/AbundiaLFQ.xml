@@ -91,6 +91,13 @@ $advanced.plain_counts
 #for $word in str($control or '').split(',')
   -control=${shlex.quote($word.strip())}
 #end for
+#for $word in str($covariates or '').split(',')
+  -covariates=${shlex.quote($word.strip())}
+#end for
+-formula=${shlex.quote(str($formula or ''))}
+#for $word in str($contrast or '').split(',')
+  -contrast=${shlex.quote($word.strip())}
+#end for
 $exclude_semi_specific
 #for $word in str($competitors or '').split(',')
   -competitors=${shlex.quote($word.strip())}
@@ -139,7 +146,7 @@ $advanced.force
       <option value="milac_profile" selected="false">milac_profile</option>
     </param>
     <param name="transfer_fdr" type="float" value="0.01" min="0" max="1" label="transfer_fdr" help="False discovery rate of the ions matched between runs. 0 turns matching off."/>
-    <param name="method" type="select" multiple="false" label="method" help="Quantification method. 'latent' is comparable across both proteins and samples; lin1 to expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response.">
+    <param name="method" type="select" multiple="false" label="method" help="Quantification method. 'latent' is comparable across both proteins and samples; lin1 to expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response. nsaf and empai take counts where there are any, unless -measure names a signal.">
       <option value="latent" selected="true">latent</option>
       <option value="lin1" selected="false">lin1</option>
       <option value="lin2" selected="false">lin2</option>
@@ -159,7 +166,7 @@ $advanced.force
       <option value="empai" selected="false">empai</option>
       <option value="maxlfq" selected="false">maxlfq</option>
     </param>
-    <param name="measure" type="select" multiple="false" label="measure" help="The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts.">
+    <param name="measure" type="select" multiple="false" label="measure" help="The signal to use; 'auto' takes intensities where there are any, and else counts.">
       <option value="auto" selected="true">auto</option>
       <option value="intensity" selected="false">intensity</option>
       <option value="spectral_count" selected="false">spectral_count</option>
@@ -182,7 +189,16 @@ $advanced.force
     <param name="case" type="text" value="" label="case, separated by commas" help="Conditions to test; by default all.">
       <sanitizer sanitize="false"/>
     </param>
-    <param name="control" type="text" value="" label="control, separated by commas" help="Conditions to test against; by default all.">
+    <param name="control" type="text" value="" label="control, separated by commas" help="Conditions to test against; by default all. With -formula, the reference levels.">
+      <sanitizer sanitize="false"/>
+    </param>
+    <param name="covariates" type="text" value="" label="covariates, separated by commas" help="Columns of the design to adjust for, such as age.">
+      <sanitizer sanitize="false"/>
+    </param>
+    <param name="formula" type="text" value="" label="formula" help="A model of the design's columns, such as '~ genotype * treatment + age'. Each coefficient is tested.">
+      <sanitizer sanitize="false"/>
+    </param>
+    <param name="contrast" type="text" value="" label="contrast, separated by commas" help="Sums of coefficients or conditions to test instead, such as '(b + c) / 2 - a'.">
       <sanitizer sanitize="false"/>
     </param>
     <param name="exclude_semi_specific" type="boolean" truevalue="-exclude_semi_specific" falsevalue="" checked="false" label="exclude_semi_specific" help="Leave semi-tryptic species (for other enzymes, semi-specific) out of the tests."/>

@@ -47,6 +47,9 @@ AbundiaQuantifier ${' '.join($words)}
 #if 'out_proteins' in str($wanted).split(',')
   -out_proteins '$out_proteins'
 #end if
+#if 'out_report' in str($wanted).split(',')
+  -out_report '$out_report'
+#end if
 -method=${shlex.quote(str($method or ''))}
 -measure=${shlex.quote(str($measure or ''))}
 -shared_peptides=${shlex.quote(str($shared_peptides or ''))}
@@ -66,8 +69,9 @@ $advanced.force
     <param name="wanted" type="select" multiple="true" optional="false" label="Outputs">
       <option value="out" selected="true">The results as mzTab 1.0.0.</option>
       <option value="out_proteins" selected="false">Table of protein groups.</option>
+      <option value="out_report" selected="false">Report as one HTML file.</option>
     </param>
-    <param name="method" type="select" multiple="false" label="method" help="Quantification method. 'latent' is comparable across both proteins and samples; lin1 to expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response.">
+    <param name="method" type="select" multiple="false" label="method" help="Quantification method. 'latent' is comparable across both proteins and samples; lin1 to expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response. nsaf and empai take counts where there are any, unless -measure names a signal.">
       <option value="latent" selected="true">latent</option>
       <option value="lin1" selected="false">lin1</option>
       <option value="lin2" selected="false">lin2</option>
@@ -87,7 +91,7 @@ $advanced.force
       <option value="empai" selected="false">empai</option>
       <option value="maxlfq" selected="false">maxlfq</option>
     </param>
-    <param name="measure" type="select" multiple="false" label="measure" help="The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts.">
+    <param name="measure" type="select" multiple="false" label="measure" help="The signal to use; 'auto' takes intensities where there are any, and else counts.">
       <option value="auto" selected="true">auto</option>
       <option value="intensity" selected="false">intensity</option>
       <option value="spectral_count" selected="false">spectral_count</option>
@@ -134,6 +138,9 @@ $advanced.force
     </data>
     <data name="out_proteins" format="tabular" label="${tool.name} on ${on_string}: out_proteins">
       <filter>'out_proteins' in wanted</filter>
+    </data>
+    <data name="out_report" format="html" label="${tool.name} on ${on_string}: out_report">
+      <filter>'out_report' in wanted</filter>
     </data>
   </outputs>
   <help>Turns ion tables into protein abundances per sample.

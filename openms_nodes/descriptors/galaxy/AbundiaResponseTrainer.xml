@@ -73,7 +73,7 @@ $advanced.force
       <option value="mic" selected="false">mic</option>
       <option value="sum" selected="false">sum</option>
     </param>
-    <param name="measure" type="select" multiple="false" label="measure" help="The signal to quantify; 'auto' takes intensities where there are any, and for nsaf and empai counts.">
+    <param name="measure" type="select" multiple="false" label="measure" help="The signal to use; 'auto' takes intensities where there are any, and else counts.">
       <option value="auto" selected="true">auto</option>
       <option value="intensity" selected="false">intensity</option>
       <option value="spectral_count" selected="false">spectral_count</option>
