@@ -29,7 +29,7 @@ def test_fractions_make_three_samples_led_by_albumin(cli, tmp_path):
     assert abundances(tmp_path / "p.tsv").idxmax().tolist() == [ALBUMIN] * 3
     ions = pd.read_csv(tmp_path / "i.tsv", sep="\t").dropna(subset="intensity")
     assert ions.groupby(["sequence", "charge"]).ngroups >= 35
-    assert "too few to learn a response" in outcome.stderr
+    assert "Learned the response from" in outcome.stderr
     # These files have no decoys.
     assert {row["opt_global_q_value"] for row in tables["PRT"]} == {"null"}
 

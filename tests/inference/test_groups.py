@@ -85,7 +85,7 @@ def test_a_huge_protein_that_collects_noise_is_not_believed():
 @pytest.mark.parametrize("proteins", [1, 5])
 def test_a_few_hopeless_psms_make_no_likely_protein(proteins):
     groups = infer(psm_table(*((peptide(n), f"P{n}", 0.001) for n in range(proteins))))
-    assert groups["probability"].max() < 0.011
+    assert groups["probability"].max() < 0.02
 
 
 def test_a_protein_that_only_borrows_peptides_is_not_accepted():

@@ -187,7 +187,7 @@ def test_the_command_writes_both_outputs(cli, tmp_path):
     ions, fasta = simulate(proteins=12, runs=2).write(tmp_path)
     outputs = "-out", tmp_path / "r.mzTab", "-out_proteins", tmp_path / "p.tsv"
     outcome = cli("quantify", "-in", ions, "-fasta", fasta, *outputs)
-    assert "too few to learn a response from; the shipped model is used" in outcome.stderr
+    assert "peptides of 12 proteins" in outcome.stderr
     table = pd.read_csv(tmp_path / "p.tsv", sep="\t")
     assert list(table)[-4:] == [
         f"{k}_run{n}" for k in ("abundance", "standard_error") for n in "01"

@@ -58,7 +58,7 @@ def test_detection_is_learned_despite_the_proteins_abundances():
     odds = composition(sequences) @ (np.array(RESIDUES) == "L") - composition(sequences)[:, 1]
     seen = rng.logistic(size=6000) < odds + rng.normal(-1, 1.5, 300)[peptides.protein]
     model = ResponseModel(TRYPSIN, FLAT, fit_detection(peptides, seen.astype(float), TRYPSIN))
-    found = model.response_and_odds(peptides)[1]
+    found = model.log_odds(peptides)
     assert np.polyfit(odds, found, 1)[0] == pytest.approx(1, abs=0.15)
     assert found[seen].mean() == pytest.approx(0, abs=1e-6)
 

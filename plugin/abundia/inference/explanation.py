@@ -92,23 +92,24 @@ def _with_expectations(seen: pd.DataFrame, sequences: list[str], counted: bool) 
     if recognise_enzyme(placed) != TRYPSIN:
         return seen.assign(expected_signal=np.nan)
     peptides, known = with_unseen(placed, digest_proteins(proteins))[0], len(seen)
-    response, odds = default_model().response_and_odds(peptides)
-    if counted:
-        response = np.log(logistic(odds) + 1e-3)
+    odds = default_model().log_odds(peptides)
+    unseen = pd.DataFrame({"protein": peptides.protein, "odds": odds})[known:]
+    best = unseen.sort_values("odds", kind="stable").groupby("protein").tail(_MISSED_SHOWN).index
+    rows = np.r_[np.arange(known), best]
+    peptides, odds = peptides[rows], odds[rows]
+    response = np.log(logistic(odds) + 1e-3) if counted else default_model().log_response(peptides)
     signal = seen["signal"].to_numpy()
     weight = np.where(signal > 0, seen["probability"] * seen["share"], 0)
     residual = np.log(np.where(signal > 0, signal, 1)) - response[:known]
     total = np.bincount(protein, weight)
     level = np.bincount(protein, weight * residual) / np.where(total > 0, total, np.nan)
     expected = np.exp(level[peptides.protein] + response)
-    unseen = pd.DataFrame({"protein": peptides.protein, "odds": odds})[known:]
-    rows = unseen.sort_values("odds", kind="stable").groupby("protein").tail(_MISSED_SHOWN).index
     missed = {
-        "group": groups[peptides.protein[rows]],
-        "peptide": peptides[rows.to_numpy()].sequences(),
+        "group": groups[peptides.protein[known:]],
+        "peptide": peptides[known:].sequences(),
         "psms": 0,
         "shared_with": "",
-        "expected_signal": expected[rows],
+        "expected_signal": expected[known:],
     }
     seen = seen.assign(expected_signal=expected[:known])
-    return pd.concat([seen, pd.DataFrame(missed)]) if len(rows) else seen
+    return pd.concat([seen, pd.DataFrame(missed)]) if len(best) else seen

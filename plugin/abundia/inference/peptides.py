@@ -155,8 +155,8 @@ def _detectability(sequences: list[str], best: Floats) -> Floats:
 
     The neighbouring residues are left out, since those of decoys are seldom known.
     """
-    peptides, detection = place_peptides(sequences), default_model().detection
-    if detection is None or recognise_enzyme(peptides) != TRYPSIN:
+    peptides = place_peptides(sequences)
+    if recognise_enzyme(peptides) != TRYPSIN:
         return np.zeros(len(sequences))
-    odds = detection.predict(peptides, TRYPSIN).clip(*_DETECTABILITY_RANGE)
+    odds = default_model().log_odds(peptides).clip(*_DETECTABILITY_RANGE)
     return odds - np.average(odds, weights=best + _MIN_PEP)

@@ -1,4 +1,11 @@
-"""Learning the response from the experiment at hand, and choosing the model to quantify with."""
+"""Learning the response from the experiment at hand, and choosing the model to quantify with.
+
+    log signal = protein's level + w * shipped response + correction,
+
+where the correction is `fit_boosted`'s, and w has a prior of 1. Both are shrunk, so a few peptides
+leave the shipped model almost as it is, and thousands replace it. The chance of being seen is
+adapted in the same way.
+"""
 
 from dataclasses import replace
 
@@ -9,15 +16,18 @@ from abundia.data.enzymes import TRYPSIN, Enzyme
 from abundia.data.journal import Journal
 from abundia.quantification.evidence import Evidence
 from abundia.quantification.sharing import Assignment
-from abundia.response.boosted import FLAT, Boosted, centre_within, fit_boosted
+from abundia.response.boosted import FLAT, centre_within, fit_boosted, fit_trust
 from abundia.response.detection import Detection, fit_detection
 from abundia.response.examples import Examples
-from abundia.response.model import ResponseModel
+from abundia.response.model import Predictor, ResponseModel
 from abundia.response.peptides import Peptides, digest_proteins, with_unseen
+from abundia.response.pooled import Pooled
 from abundia.response.storage import default_model
 
-MIN_PROTEINS = 30
+# More peptides than this add time but no accuracy; evenly spaced proteins stand for all.
 _MOST_PEPTIDES = 30_000
+# The correction's boosting. The shipped model has done most of the work.
+_ROUNDS, _RATE = 50, 0.1
 
 
 def all_peptides(assignment: Assignment, enzyme: Enzyme) -> tuple[Peptides, Flags]:
@@ -66,11 +76,9 @@ def detection_examples(
 def learn_detection(
     assignment: Assignment, evidence: Evidence, enzyme: Enzyme, prior: Detection | None = None
 ) -> Detection | None:
-    """Which peptides get seen, or the `prior` if too few proteins have a sequence to tell."""
+    """Which peptides get seen, or the `prior` if no protein with a sequence can tell."""
     peptides, seen = detection_examples(assignment, evidence, enzyme)
-    if len(np.unique(peptides.protein)) < MIN_PROTEINS:
-        return prior
-    return fit_detection(peptides, seen, enzyme, prior)
+    return fit_detection(peptides, seen, enzyme, prior) if seen.any() else prior
 
 
 def padded(values: Floats | Flags, length: int, value: float) -> Floats:
@@ -83,10 +91,9 @@ def choose_response(
     evidence: Evidence,
     enzyme: Enzyme,
     given: ResponseModel | None,
-    counted: bool,
     journal: Journal,
 ) -> ResponseModel:
-    """The `given` model; or the shipped one, adapted to these data if there are enough."""
+    """The `given` model; or the shipped one, adapted to these data."""
     tryptic = _same_sites(enzyme, TRYPSIN)
     start = default_model() if tryptic else ResponseModel(enzyme, FLAT)
     if given is not None:
@@ -98,20 +105,27 @@ def choose_response(
         return replace(given, detection=detection)
     rows = teaching_peptides(assignment, evidence)
     protein = assignment.peptides.protein
-    if (count := len(np.unique(protein[rows]))) < MIN_PROTEINS:
-        instead = "the shipped model is used" if tryptic else "all peptides count as equal"
-        journal.warn(
-            f"Only {count} proteins have two or more peptides, too few to learn a response from; "
-            f"{instead} instead."
-        )
+    if not rows.any():
+        instead = "the shipped model is used as it is" if tryptic else "all count as equal"
+        journal.info(f"No protein has two peptides to learn their response from; {instead}.")
         return start
+    count = len(np.unique(protein[rows]))
     journal.info(f"Learned the response from {rows.sum():,} peptides of {count:,} proteins.")
-    rows &= protein % -(-rows.sum() // _MOST_PEPTIDES) == 0
-    prior = start.predictor if isinstance(start.predictor, Boosted) and not counted else FLAT
-    log_signal = evidence.log_signal[rows]
-    predictor = fit_boosted(assignment.peptides[rows], log_signal, enzyme, prior, 50, 0.1)
+    rows &= (protein - protein[rows][0]) % -(-rows.sum() // _MOST_PEPTIDES) == 0
+    peptides, log_signal = assignment.peptides[rows], evidence.log_signal[rows]
+    predictor = _adapted(start.predictor, peptides, log_signal, enzyme)
     detection = learn_detection(assignment, evidence, enzyme, start.detection)
     return ResponseModel(enzyme, predictor, detection)
+
+
+def _adapted(start: Predictor, peptides: Peptides, log_signal: Floats, enzyme: Enzyme) -> Predictor:
+    if not isinstance(start, Pooled):
+        return fit_boosted(peptides, log_signal, enzyme, FLAT, _ROUNDS, _RATE)
+    parts = [start.common.predict(peptides, enzyme), start.beyond_descriptors(peptides)]
+    weight = fit_trust(np.column_stack(parts), log_signal, peptides.protein)[1]
+    rest = log_signal - weight * parts[1]
+    common = fit_boosted(peptides, rest, enzyme, start.common, _ROUNDS, _RATE)
+    return replace(start, common=common, weight=float(weight))
 
 
 def _same_sites(first: Enzyme, second: Enzyme) -> bool:

@@ -1,14 +1,19 @@
 """The second half of the latent model: how much of one protein there is against another.
 
-A protein's brightness is the signal of its seen peptides over their response, with the weights of
-a variance between Poisson's and gamma's (Tweedie, power 1.5). It understates how much proteins
-differ, since a scarce one shows its luckiest peptides only. What it lacks is estimated twice from
-the peptides that were not seen, and the two are averaged:
+With I_j a seen peptide's signal, r_j its response, and s_j the share of samples that have it,
 
-- by Bonner and Liu's (2006) equation 2.2, with the response of all theoretical peptides;
-- from its coverage: the log odds at which as many peptides would be seen as were.
+    brightness  B = ln( sum_j s_j^2 I_j / sum_j s_j^2 r_j )
+    coverage    C = min(0, ln( (1 + sum_j s_j) / T ))
+    level         = B + theta C,
 
-Logs are natural.
+where T is the number of the protein's peptides that would be seen if it were plentiful. B is
+Bonner and Liu's (2006) equation 2.2 over the seen peptides. It understates how much proteins
+differ, since a scarce one shows its luckiest peptides only. With theta = 1 an unseen peptide has
+no signal, as in iBAQ; with theta = 0 it is like the seen ones, as when peptides were chosen.
+
+The data give theta: where unseen means weak, brighter proteins of a given size show more peptides.
+A count of 0 is a measurement, so for counts theta is 1. B is first drawn towards its mean
+(Efron and Morris 1975) if it rests on a peptide or two. Logs are natural.
 """
 
 from dataclasses import dataclass
@@ -18,115 +23,140 @@ import numpy as np
 from abundia.data.arrays import Flags, Floats, Integers
 from abundia.data.enzymes import Enzyme
 from abundia.quantification.evidence import Evidence
-from abundia.quantification.learning import MIN_PROTEINS, all_peptides, digestible, padded
+from abundia.quantification.learning import all_peptides, digestible, padded
 from abundia.quantification.sharing import Assignment
 from abundia.response.boosted import centre_within
-from abundia.response.detection import coverage_offsets, logistic
+from abundia.response.detection import logistic
 from abundia.response.model import ResponseModel
 
 # The log odds of an average seen peptide if its protein were plentiful: it would hardly be missed.
-_PLENTY = 5.0
-# No peptide is so unlikely that seeing it may outweigh all else.
-_LEAST_ODDS = -6.0
-# Nor may a linear model's wild extrapolation; this is how far a log response may be from typical.
+_PLENTY = 6.0
+# How far a log response may be from the median, so that no wild extrapolation outweighs all else.
 _WIDEST = 5.0
-# Coverage shares its sampling error with the shortfall, which inflates their fitted slope.
-_MOST_COVERAGE_SLOPE = 0.3
-# How levels from intensities rise with coverage. Counts that rise less are saturated.
-_UNSATURATED_SLOPE = 1.25
-# More peptides mean more protein (slope 1) or a longer one (slope 0).
-_NO_SEQUENCE_SLOPE = 0.5
+# The prior on how ln(seen peptides) rises with B and with ln T, as means and standard deviations.
+# It lies between deep runs (about 0.45 and 0.6) and tables of chosen peptides (0.1 and 0.1).
+_SLOPES, _SLOPE_DOUBT = np.array([0.25, 0.4]), np.array([0.2, 0.3])
+# The variance of ln(seen peptides) about that plane in deep runs; it counts as one protein.
+_COUNT_VARIANCE = 0.25
+# theta per unit of the first slope, and its largest value; chosen on mixtures of known amounts.
+_THETA_PER_SLOPE, _MOST_THETA = 2.2, 0.75
+# How the log odds of coverage rise with levels from intensities. Counts under dynamic exclusion
+# saturate, so that coverage rises faster with theirs, and they are stretched until it does not.
+_UNSATURATED_SLOPE = 0.6
+# The share of a lone peptide's scatter that is shrunk away. It falls with the square of the number
+# of peptides, since a lone one may also be wrong.
+_SHRINKAGE = 0.8
+# The standard deviation of B that a few proteins are taken to have; it counts as one protein.
+_PRIOR_SPREAD = 2.0
+# Without a sequence, how ln T rises with ln(seen peptides): more may mean a longer protein.
+_UNKNOWN_SIZE_SLOPE = 1 / 3
+# What no number of peptides removes from a level's error, as standard deviations: digestion and
+# losses of the protein as a whole; the doubt in the slope; and, without a sequence, that in ln T.
+_PROTEIN_ERROR, _SLOPE_ERROR, _SIZE_ERROR = 0.3, 0.1, 0.5
+# And what an unknown way of choosing the peptides adds, where their strength does not explain it.
+_CHOICE_ERROR = 0.6
+# The 97.5% quantile of the normal distribution.
+_Z = 1.96
 
 
 @dataclass(frozen=True)
 class Levels:
     """Each group's log abundance where its profile is 0, and the variance of its brightness.
 
-    `digested` marks the groups whose unseen peptides were known. `log_response` is that of each of
-    the assignment's peptides.
+    The 95% interval of a level against the other proteins is `level` +- `margin`. `digested` marks
+    the groups whose unseen peptides were known. `log_response` is that of each of the assignment's
+    peptides.
     """
 
     level: Floats
     variance: Floats
+    margin: Floats
     digested: Flags
     log_response: Floats
-
-
-@dataclass(frozen=True)
-class _Clues:
-    """For each group: `by_signal` is equation 2.2, and `size` the log number of peptides seen."""
-
-    brightness: Floats
-    by_signal: Floats
-    coverage: Floats
-    size: Floats
-    variance: Floats
+    theta: float
 
 
 def estimate_levels(
     assignment: Assignment, evidence: Evidence, model: ResponseModel, enzyme: Enzyme, counted: bool
 ) -> Levels:
-    peptides, theoretical = all_peptides(assignment, enzyme)
-    response, odds = model.response_and_odds(peptides)
+    response = model.log_response(assignment.peptides)
     response = response.clip(*(np.median(response) + np.array([-_WIDEST, _WIDEST])))
-    odds = odds.clip(min=_LEAST_ODDS)
-    clues = _gather(evidence, peptides.protein, theoretical, response, odds)
-    digested = digestible(assignment, enzyme) & np.isfinite(clues.brightness)
-    level = clues.brightness + _NO_SEQUENCE_SLOPE * clues.size
-    if digested.any():
-        blend = _blend(clues, digested, counted)
-        level += np.median(blend - level[digested])
-        level[digested] = blend
-    return Levels(level, clues.variance, digested, response[: len(assignment.peptides)])
+    count, rows = assignment.group_count, evidence.seen > 0
+    protein, seen = assignment.peptides.protein[rows], evidence.seen[rows]
+    residual = (evidence.log_signal - response)[rows]
 
-
-def _gather(
-    evidence: Evidence, protein: Integers, theoretical: Flags, response: Floats, odds: Floats
-) -> _Clues:
-    count, known, weight = len(evidence.profile), len(evidence.seen), np.exp(response / 2)
-    seen = padded(evidence.seen, len(protein), 0)
-    residual = np.nan_to_num(padded(evidence.log_signal - response[:known], len(protein), 0))
-    # Other peptides are pieces of theoretical ones: their signal counts, but they were not due,
-    # unless they are all there is. A peptide that went to another group is not missed either.
-    due = theoretical | (np.bincount(protein, seen * theoretical, count) == 0)[protein]
-    due[:known] &= evidence.seen > 0
-
-    def log_sum(values: Floats) -> Floats:
+    def total(values: Floats) -> Floats:
         sums = np.bincount(protein, values, count)
-        return np.log(np.where(sums > 0, sums, np.nan))
+        return np.where(sums > 0, sums, np.nan)
 
-    signal = seen * weight * np.exp(residual)
-    brightness = log_sum(due * signal) - log_sum(due * seen * weight)
-    return _Clues(
-        brightness=brightness,
-        by_signal=log_sum(signal) - log_sum(due * weight * logistic(odds + _PLENTY)),
-        coverage=padded(coverage_offsets(odds[due], seen[due], protein[due]), count, 0),
-        size=log_sum(seen),
-        variance=_variance(residual[seen > 0], protein[seen > 0], count),
-    )
+    weight = seen**2 * np.exp(response[rows])
+    brightness = np.log(total(weight * np.exp(residual)) / total(weight))
+    peptides, shown, scatter = total(np.ones(len(seen))), total(seen), _scatter(residual, protein)
+    digested = digestible(assignment, enzyme) & np.isfinite(brightness)
+    size = np.where(digested, _log_sizes(assignment, evidence, model, enzyme), np.nan)
+    slope = coverage_slope(brightness, np.log(shown), size)
+    theta = 1.0 if counted else float(np.clip(_THETA_PER_SLOPE * slope, 0, _MOST_THETA))
+    coverage = _coverage(np.log1p(shown), size)
+    level = _shrunk(brightness, _SHRINKAGE * scatter / peptides**2) + theta * coverage
+    stretch = 1.0
+    if counted and digested.any():
+        odds = np.log(shown) - np.log1p(np.maximum(np.exp(size) - shown, 0))
+        stretch = max(1, coverage_slope(level, odds, size) / _UNSATURATED_SLOPE)
+        level += (stretch - 1) * (level - np.nanmean(level))
+
+    # Sampling the peptides moves both B and C.
+    missed = np.where(digested, -np.expm1(coverage), 1)
+    variance = scatter * total(weight**2) / total(weight) ** 2
+    variance += theta**2 * missed / (1 + peptides)
+    variance *= stretch**2
+    variance += missed * (_CHOICE_ERROR * max(0, 1 - theta / _MOST_THETA)) ** 2
+    variance += _PROTEIN_ERROR**2 + (_SLOPE_ERROR * (level - np.nanmedian(level))) ** 2
+    variance += (theta * _SIZE_ERROR * ~digested) ** 2
+    return Levels(level, scatter / peptides, _Z * np.sqrt(variance), digested, response, theta)
 
 
-def _variance(residual: Floats, protein: Integers, count: int) -> Floats:
-    """The peptides' pooled scatter over their number. A prior of 1 keeps it defined for few."""
-    sizes, deviations = np.bincount(protein, minlength=count), centre_within(residual, protein)
-    scatter = (deviations @ deviations + 1) / (len(deviations) - np.count_nonzero(sizes) + 1)
-    return scatter / np.where(sizes > 0, sizes, np.nan)
+def coverage_slope(brightness: Floats, log_seen: Floats, size: Floats) -> float:
+    """How `log_seen` rises with `brightness` at a given ln T (NaN if unknown), with a prior."""
+    rows = np.isfinite(brightness + log_seen)
+    x = np.column_stack([brightness, size])[rows]
+    known = np.isfinite(x)
+    x = np.where(known, x - np.nansum(x, axis=0) / known.sum(axis=0).clip(min=1), 0)
+    y = log_seen[rows] - log_seen[rows].mean()
+    slopes, variance = _SLOPES, _COUNT_VARIANCE
+    for _ in range(5):
+        penalty = np.diag(variance / _SLOPE_DOUBT**2)
+        slopes = np.linalg.solve(x.T @ x + penalty, x.T @ y + penalty @ _SLOPES)
+        variance = (np.sum((y - x @ slopes) ** 2) + _COUNT_VARIANCE) / len(y)
+    return float(slopes[0])
 
 
-def _blend(clues: _Clues, rows: Flags, counted: bool) -> Floats:
-    """The level of the proteins with a sequence; by their signal alone if there are few."""
-    brightness, by_signal, coverage = (
-        clues.brightness[rows],
-        clues.by_signal[rows],
-        clues.coverage[rows],
-    )
-    if len(coverage) < MIN_PROTEINS or np.ptp(coverage) < 1e-6:
-        return by_signal
-    coverage, shortfall = coverage - coverage.mean(), by_signal - brightness
-    slope = np.clip(np.polyfit(coverage, shortfall, 1)[0], 0, _MOST_COVERAGE_SLOPE)
-    level = (by_signal + brightness + shortfall.mean() + slope * coverage) / 2
-    if counted:
-        level += max(0, _UNSATURATED_SLOPE - np.polyfit(coverage, level, 1)[0]) * coverage
-    # Empirical Bayes: an extreme level that rests on a peptide or two is partly luck.
-    error = clues.variance[rows] / 2
-    return level - (level - level.mean()) * error / (level.var() + error)
+def _log_sizes(
+    assignment: Assignment, evidence: Evidence, model: ResponseModel, enzyme: Enzyme
+) -> Floats:
+    """ln T. A peptide that went to another group was not missed, so it does not count."""
+    peptides, due = all_peptides(assignment, enzyme)
+    due &= padded(evidence.seen, len(due), 1) > 0
+    odds = model.log_odds(peptides[due])
+    sizes = np.bincount(peptides.protein[due], logistic(odds + _PLENTY), assignment.group_count)
+    return np.log(np.maximum(sizes, 1))
+
+
+def _coverage(log_shown: Floats, size: Floats) -> Floats:
+    """C. Groups of unknown size are put on the scale of the others."""
+    known, guess = np.isfinite(size), (1 - _UNKNOWN_SIZE_SLOPE) * log_shown
+    coverage = np.minimum(log_shown - size, 0)
+    offset = np.median((coverage - guess)[known]) if known.any() else 0
+    return np.where(known, coverage, guess + offset)
+
+
+def _scatter(residual: Floats, protein: Integers) -> float:
+    """The pooled variance of peptides about their protein, with a prior of 1 for when few."""
+    deviations = centre_within(residual, protein)
+    return float(deviations @ deviations + 1) / (len(deviations) - len(np.unique(protein)) + 1)
+
+
+def _shrunk(values: Floats, error: Floats) -> Floats:
+    """Drawn towards their mean, as far as their `error` variance makes up their spread."""
+    deviation, count = values - np.nanmean(values), np.isfinite(values).sum()
+    spread = (np.nansum(deviation**2) + _PRIOR_SPREAD**2) / count
+    return values - deviation * error / (error + spread)

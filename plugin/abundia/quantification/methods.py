@@ -29,7 +29,8 @@ class Estimate:
     """Linear abundances of the assignment's groups by samples; not above 0 where there is none.
 
     `variance` is that of their natural logs, `log_response` has a value per entry of the
-    assignment, and `notes` gives the groups that each remark is about.
+    assignment, and `notes` gives the groups that each remark is about. `margin` is half the
+    width of each level's 95% interval, as a natural log.
     """
 
     abundance: Floats
@@ -37,6 +38,7 @@ class Estimate:
     log_response: Floats | None = None
     notes: dict[str, Flags] = field(default_factory=dict)
     fit: Fit | None = None
+    margin: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -76,12 +78,17 @@ def _shares_of(signals: Signals, assignment: Assignment) -> Floats:
 def _by_response(problem: Problem, method: str, journal: Journal) -> Estimate:
     signals, assignment, enzyme = problem.signals, problem.assignment, problem.enzyme
     evidence = gather_evidence(signals, assignment, journal)
-    model = choose_response(assignment, evidence, enzyme, problem.model, signals.counted, journal)
+    model = choose_response(assignment, evidence, enzyme, problem.model, journal)
     if method == "timm":
         response = model.log_response(assignment.peptides)
         means = baselines.mean_corrected(assignment.peptide_signals(signals), assignment, response)
         return Estimate(means, log_response=response[assignment.peptide], fit=evidence.fit)
     levels = estimate_levels(assignment, evidence, model, enzyme, signals.counted)
+    if not signals.counted:
+        journal.info(
+            f"Unseen peptides lower a protein's level with the weight {levels.theta:.2f} "
+            "(0 if peptides were chosen, 0.75 if the weak ones are missed)."
+        )
     notes = {_UNLINKED: evidence.unlinked}
     if levels.digested.any():
         notes[_NO_SEQUENCE] = ~levels.digested
@@ -95,9 +102,8 @@ def _by_response(problem: Problem, method: str, journal: Journal) -> Estimate:
         )
     abundance = np.exp(evidence.profile + levels.level[:, None])
     variance = np.where(np.isfinite(evidence.variance), evidence.variance, levels.variance[:, None])
-    return Estimate(
-        abundance, variance, levels.log_response[assignment.peptide], notes, evidence.fit
-    )
+    response = levels.log_response[assignment.peptide]
+    return Estimate(abundance, variance, response, notes, evidence.fit, levels.margin)
 
 
 def _by_bonner_liu(problem: Problem, options: QuantificationOptions, journal: Journal) -> Estimate:

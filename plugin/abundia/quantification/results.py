@@ -51,6 +51,9 @@ def protein_table(
     remarks = [";".join(text for text, about in notes.items() if about[at]) for at in order]
     table = groups[[name for name in _KEPT if name in groups]].reset_index(drop=True)
     parts = [table.assign(peptides=peptides[order], note=remarks)]
+    if found.margin is not None:
+        factor = np.exp(found.margin[order])
+        parts.append(pd.DataFrame({"level_low": 1 / factor, "level_high": factor}))
     matrices = {"abundance": quantities.abundance, "standard_error": quantities.standard_error}
     for kind, values in matrices.items():
         if values is not None:

@@ -1,6 +1,9 @@
-"""The default learner: log signal = log abundance + ridge regression + boosted trees.
+"""The default learner. Peptide j of protein k, with the descriptors x_j, has the log signal
 
-The abundances are latent, as in Bonner and Liu's EXP2, and centring within proteins removes them.
+    y_j = a_k + x_j . w + trees(x_j) + noise,
+
+with a ridge penalty on the weights w. The abundances a are latent, as in Bonner and Liu's (2004)
+EXP2, and centring within proteins removes them.
 """
 
 from dataclasses import dataclass, replace
@@ -13,6 +16,7 @@ from abundia.response.descriptors import INTRINSIC, WIDTH, describe, describe_in
 from abundia.response.peptides import Peptides
 from abundia.response.trees import Trees, boost, empty_trees
 
+# On each weight, in peptides' worth of evidence. Accuracy is flat from about 20 to 200.
 _PENALTY = 40.0
 # How strongly the weight of an earlier model is held at 1, in peptides' worth of evidence.
 _TRUST = 10.0
@@ -65,12 +69,20 @@ def fit_boosted(
     fitted += trees.predict(table)
     # Unseen peptides lie outside the training data, where the linear part must not run away.
     low, high = np.quantile(fitted, [0.001, 0.999]) - fitted.mean()
+    low, high = min(low, weight * prior.limits[0]), max(high, weight * prior.limits[1])
     return replace(
         linear,
         intercept=-float(fitted.mean()),
         trees=linear.trees.followed_by(trees, 1),
         limits=(float(low), float(high)),
     )
+
+
+def fit_trust(predictions: Floats, log_signal: Floats, protein: Integers) -> Floats:
+    """The weight of each column of `predictions` in explaining the signal, drawn towards 1."""
+    centred = centre_within(predictions, protein)
+    rest, penalty = log_signal - predictions.sum(axis=1), _TRUST * np.eye(predictions.shape[1])
+    return 1 + np.linalg.solve(centred.T @ centred + penalty, centred.T @ rest)
 
 
 def centre_within(values: Floats, protein: Integers) -> Floats:

@@ -1,4 +1,10 @@
-"""Which theoretical peptides get seen: logistic regression with a latent offset per protein."""
+"""Which theoretical peptides get seen: logistic regression with a latent offset per protein.
+
+    P(peptide j of protein k is seen) = logistic(c_k + x_j . w),
+
+with the descriptors x, and normal priors on the offsets c and the weights w. This is peptide
+detectability (Tang et al. 2006), with the protein's abundance in c.
+"""
 
 from dataclasses import dataclass
 
@@ -9,9 +15,13 @@ from abundia.data.enzymes import Enzyme
 from abundia.response.descriptors import MISSED_CLEAVAGES, WIDTH, describe, describe_in_chunks
 from abundia.response.peptides import Peptides
 
+# The precision of the prior on each weight: it takes about a hundred peptides to move one.
 _PENALTY = 20.0
+# Of the offsets, in squared log odds; wide enough for proteins with one peptide seen, or all.
 _OFFSET_VARIANCE = 4.0
-_MOST_PEPTIDES = 30_000
+# More peptides than this add time but no accuracy.
+_MOST_PEPTIDES = 20_000
+# Newton steps; further ones change the odds by less than their error.
 _STEPS = 6
 
 

@@ -1,5 +1,6 @@
 """Response models as plain JSON documents, and the model that ships with the package."""
 
+import base64
 import hashlib
 import json
 from collections.abc import Mapping
@@ -18,12 +19,22 @@ from abundia.response.descriptors import INTRINSIC, WIDTH
 from abundia.response.detection import Detection
 from abundia.response.feature_sets import FeatureSet
 from abundia.response.model import Predictor, ResponseModel
+from abundia.response.pooled import PAIR_CODES, Pooled
 from abundia.response.published import LocalLinear, Scaling, SupportVectors
 from abundia.response.trees import DEPTH, Trees
 
-FORMAT, VERSION = "abundia-response-model", 1
+# Version 2 adds the kind "pooled". Other kinds are still written as 1, which every release reads.
+FORMAT, VERSION = "abundia-response-model", 2
 Document = Mapping[str, Any]
-_KINDS: dict[type, str] = {Boosted: "boosted", LocalLinear: "local_linear", SupportVectors: "svr"}
+_KINDS: dict[type, str] = {
+    Boosted: "boosted",
+    LocalLinear: "local_linear",
+    SupportVectors: "svr",
+    Pooled: "pooled",
+}
+
+# Long arrays are stored as base64 of these types.
+_PACKED = {"keys": "<u4", "offsets": "i1"}
 
 
 @cache
@@ -41,7 +52,8 @@ def to_document(model: ResponseModel) -> dict[str, Any]:
         "predictor": _plain(model.predictor),
         "detection": _plain(model.detection),
     }
-    return {"format": FORMAT, "version": VERSION, "sha256": checksum(content), "model": content}
+    version = VERSION if isinstance(model.predictor, Pooled) else 1
+    return {"format": FORMAT, "version": version, "sha256": checksum(content), "model": content}
 
 
 def from_document(document: Document, source: str) -> ResponseModel:
@@ -57,7 +69,7 @@ def from_document(document: Document, source: str) -> ResponseModel:
         )
     try:
         content = document["model"]
-        if version != VERSION or document["sha256"] != checksum(content):
+        if version not in range(1, VERSION + 1) or document["sha256"] != checksum(content):
             raise ValueError("its version or checksum is wrong")
         enzyme = Enzyme(**{name: str(text) for name, text in content["enzyme"].items()})
         predictor = _predictor(content["kind"], content["predictor"])
@@ -79,6 +91,9 @@ def checksum(content: Document) -> str:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Pooled):
+        packed = {name: _packed(getattr(value, name), kind) for name, kind in _PACKED.items()}
+        return {"common": _plain(value.common), "pairs": _plain(value.pairs), **packed}
     if is_dataclass(value):
         return {item.name: _plain(getattr(value, item.name)) for item in fields(value)}
     if isinstance(value, Mapping):
@@ -90,17 +105,38 @@ def _plain(value: Any) -> Any:
     return float(f"{value:.9g}") if isinstance(value, float) else value
 
 
+def _packed(values: Integers, kind: str) -> str:
+    return base64.b64encode(values.astype(kind).tobytes()).decode()
+
+
+def _boosted(stored: Document) -> Boosted:
+    trees, count = stored["trees"], len(stored["trees"]["leaves"])
+    forest = Trees(
+        _positions(trees["columns"], INTRINSIC, count, DEPTH),
+        _floats(trees["thresholds"], count, DEPTH),
+        _floats(trees["leaves"], count, 2**DEPTH),
+    )
+    low, high = _floats(stored["limits"], 2).tolist()
+    weights = _floats(stored["weights"], WIDTH)
+    return Boosted(weights, _number(stored["intercept"]), forest, (low, high))
+
+
+def _pooled(stored: Document) -> Pooled:
+    keys, offsets = (
+        np.frombuffer(base64.b64decode(stored[name]), kind).astype(np.int64)
+        for name, kind in _PACKED.items()
+    )
+    if len(keys) != len(offsets) or (np.diff(keys) <= 0).any():
+        raise ValueError("its list of peptides is out of order")
+    pairs = _floats(stored["pairs"], PAIR_CODES, PAIR_CODES)
+    return Pooled(_boosted(stored["common"]), pairs, keys, offsets)
+
+
 def _predictor(kind: str, stored: Document) -> Predictor:
     if kind == "boosted":
-        trees, count = stored["trees"], len(stored["trees"]["leaves"])
-        forest = Trees(
-            _positions(trees["columns"], INTRINSIC, count, DEPTH),
-            _floats(trees["thresholds"], count, DEPTH),
-            _floats(trees["leaves"], count, 2**DEPTH),
-        )
-        low, high = _floats(stored["limits"], 2).tolist()
-        weights = _floats(stored["weights"], WIDTH)
-        return Boosted(weights, _number(stored["intercept"]), forest, (low, high))
+        return _boosted(stored)
+    if kind == "pooled":
+        return _pooled(stored)
     features, scaling = _inputs(stored["features"], stored["scaling"])
     if kind == "svr":
         sequences = stored["sequences"]

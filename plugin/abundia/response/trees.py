@@ -1,7 +1,10 @@
 """Boosted symmetric trees, with a latent offset per protein that is refitted after every tree.
 
-scikit-learn's boosting has no such offsets and no public form of its trees. In a symmetric tree,
-all nodes of a level ask the same question, so that a prediction is a few comparisons and a look-up.
+    trees(x) = sum_t leaf_t(x),   leaf value = rate * (sum of residuals) / (count + penalty),
+
+as in Friedman (2001). scikit-learn's boosting has no such offsets and no public form of its trees.
+In a symmetric tree, all nodes of a level ask the same question, so that a prediction is a few
+comparisons and a look-up.
 """
 
 from dataclasses import dataclass
@@ -10,9 +13,11 @@ import numpy as np
 
 from abundia.data.arrays import Floats, Integers
 
+# Tests per tree. Stored models depend on it.
 DEPTH = 5
-_BINS = 24
-_COLUMNS_PER_TREE = 14
+# Thresholds per column, and the columns that a tree may ask about: a quarter, for speed.
+_BINS, _COLUMNS_PER_TREE = 24, 14
+# In peptides: a leaf with this many gets half its mean, so small data are hardly fitted.
 _LEAF_PENALTY = 40.0
 
 
