@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from abundia import ExtractionOptions, convert, extract
-from abundia.extraction.transfers import transfer_qvalues
+from abundia.extraction.transfer_errors import transfer_qvalues
 from abundia.pipeline.demo import write_experiment
 from abundia.simulation.experiment import simulate_experiment
 from abundia.simulation.recovery import measure_transfers
@@ -80,10 +80,10 @@ def test_runs_with_little_in_common_are_left_alone(pair, caplog):
 
 @pytest.mark.parametrize(("run", "identified"), [("blank", True), ("rich", False)])
 def test_blank_runs_and_absent_proteins_are_not_filled_at_the_expense_of_others(run, identified):
-    rich = pd.DataFrame({"score": np.linspace(1, 9, 1000), "decoy": False, "run": "rich"})
-    poor = pd.DataFrame({"score": [8.0, 7, 6, 5], "decoy": [True, False, True, False], "run": run})
+    rich = pd.DataFrame({"score": np.linspace(1, 9, 1000), "shifted": 0.0, "run": "rich"})
+    poor = pd.DataFrame({"score": [8.0, 7, 6, 5], "shifted": [1.0, 0, 1, 0], "run": run})
     both = pd.concat([rich.assign(identified=True), poor.assign(identified=identified)])
-    q_value = transfer_qvalues(both)
+    q_value = transfer_qvalues(both.assign(decoy=False, decoy_count=1))
     assert q_value[:1000].max() == pytest.approx(3 / 1002)
     assert q_value[1000:].tolist() == [1, 1, 1, 1]
 

@@ -5,12 +5,13 @@ import pyopenms
 import pytest
 from scipy import optimize, stats
 
-from abundia.data.peptides import neutral_masses
+from abundia.data.peptides import parse_proforma
 from abundia.extraction import milac
 from abundia.extraction.alignment import align_runs
 from abundia.extraction.apexes import choose_apexes
+from abundia.extraction.calibration import Calibration
 from abundia.extraction.centroids import centroided, is_profile
-from abundia.extraction.isotopes import heavy_atom_rates, isotope_shares
+from abundia.extraction.isotopes import compositions, first_shares, isotope_patterns
 from abundia.extraction.traces import Traces
 from abundia.formats.spectra.reading import read_spectra
 from support.resources import shared
@@ -32,8 +33,14 @@ def profile_model(a, mu, sigma, rate, zeta, rho):
 def traces_of(intensity):
     count = intensity.shape[1]
     share = np.tile(stats.poisson.pmf(K, 1)[:, None], count)
-    time, zeros = np.tile(TIME, (count, 1)), np.zeros_like(intensity)
-    return Traces(time, intensity, zeros, zeros[0], share, np.zeros(count))
+    time, intensity = np.tile(TIME[:, None], count), intensity.transpose(0, 2, 1)
+    zeros, ones = np.zeros_like(intensity), np.ones_like(intensity)
+    return Traces(time, intensity, ones, ones[0], zeros, zeros[0], share, ones[0])
+
+
+def apexes_of(traces):
+    flat = (np.zeros(1), np.zeros(1))
+    return choose_apexes(traces, Calibration(flat, flat, 1, 1, 1, 8, 4), 4, 5, 0.1)
 
 
 def scipy_fits(model, truths, observed):
@@ -50,7 +57,7 @@ def test_the_centroid_fit_finds_the_least_squares_of_scipy():
     truths = rng.uniform([1e4, -5, 2.5, 0.4], [1e6, 5, 6, 2], (30, 4))
     observed = np.array([centroid_model(*p) + rng.normal(0, 0.01 * p[0], (4, 27)) for p in truths])
     traces = traces_of(observed.transpose(1, 0, 2))
-    fit = milac.fit_centroids(traces, choose_apexes(traces, 4, 5), 4, np.ones(30))
+    fit = milac.fit_centroids(traces, apexes_of(traces), 4, np.ones(30))
     a, mu, sigma, rate = scipy_fits(centroid_model, truths, observed)
     area = np.sqrt(2 * np.pi) * a * sigma * stats.poisson.cdf(3, rate)
     assert fit.area == pytest.approx(area, rel=5e-4)
@@ -68,7 +75,7 @@ def test_the_profile_fit_finds_the_least_squares_of_scipy():
         time, mz, observed.reshape(8, -1), np.ones_like(mz), np.full(8, 0.5), np.full(8, 0.01)
     )
     traces = traces_of(observed[:, 5::11].transpose(1, 0, 2))
-    fit = milac.fit_profile(points, traces, choose_apexes(traces, 4, 5), 4, np.ones(8))
+    fit = milac.fit_profile(points, traces, apexes_of(traces), 4, np.ones(8))
     a, _, sigma, rate, _, rho = scipy_fits(profile_model, truths, observed)
     volume = 2 * np.pi * a * sigma * rho * stats.poisson.cdf(3, rate)
     assert fit.area == pytest.approx(volume, rel=5e-4)
@@ -76,9 +83,30 @@ def test_the_profile_fit_finds_the_least_squares_of_scipy():
 
 def test_isotope_patterns_are_those_of_pyopenms():
     peptides = [*random_peptides(20), "MCMCMCK", "W" * 18]
-    shares = isotope_shares(*heavy_atom_rates(peptides, neutral_masses(peptides)))
     expected = np.array([isotopes(peptide, 2)[1] for peptide in peptides])
-    np.testing.assert_allclose(shares[:10].T, expected, atol=0.02)
+    np.testing.assert_allclose(first_shares(compositions(peptides), 10).T, expected, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("sequence", "formula"),
+    [
+        ("GUM[+15.9949]K", "C16H31N5O6S1Se1"),
+        ("UUC[+57.0215]R", "C17H32N8O6S1Se2"),
+        ("AY[+77.9105]K", "C18H27N4O5Br1"),
+    ],
+)
+def test_rare_elements_give_the_pattern_of_a_full_enumeration(sequence, formula):
+    generator = pyopenms.FineIsotopePatternGenerator(1e-6)
+    peaks = pyopenms.EmpiricalFormula(formula).getIsotopeDistribution(generator).getContainer()
+    mass, share = np.array([(peak.getMZ(), peak.getIntensity()) for peak in peaks]).T
+    mass -= parse_proforma(sequence).mass
+    numbers, shares, shifts = (row[0] for row in isotope_patterns(compositions([sequence])))
+    assert shares[shares > 0.01].sum() > 0.95
+    for number, own, shift in zip(numbers, shares, shifts, strict=True):
+        cluster = np.rint(mass) == number
+        assert own == pytest.approx(share[cluster].sum(), abs=3e-3)
+        if own > 0.01:
+            assert shift == pytest.approx(np.average(mass, weights=share * cluster), abs=3e-4)
 
 
 def test_centroids_of_a_real_profile_scan_are_those_of_pyopenms():

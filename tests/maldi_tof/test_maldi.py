@@ -133,7 +133,7 @@ def test_peak_lists_as_programs_write_them(tmp_path, text):
     ("text", "options", "cause"),
     [
         ("800 10\n900\n", {}, "the line '900' has no m/z and intensity"),
-        (">P\nPEPTIDE\n", {}, "nor a list of peaks"),
+        (">P\nPEPTIDE\n", {}, "this is no spectrum"),
         ("5000 10\n", {}, "no peak matches a peptide"),
         ("800 10\n", {"enzyme": "none"}, "-enzyme"),
         ("800 10\n", {"fixed_modifications": ("Oxidation",)}, "names no residues"),

@@ -70,4 +70,4 @@ def extract(
     found = with_acceptance(found, confidence, journal)
     matched = design_for(list(found.files), stated, design, journal)
     found, by_run = included_runs(found, by_run, matched)
-    return extract_ions(found, by_run, matched, options, execution, journal)[0]
+    return extract_ions(found, by_run, matched, confidence, options, execution, journal).ions

@@ -114,7 +114,8 @@ def run(
             )
     check_names(found.psms, references.standards, comparison.competitors if comparison else ())
     check_room(found.psms, out="mzTab", out_ions="ions")
-    ions, fits = extract_ions(found, by_run, matched, extraction, execution, journal)
+    extracted = extract_ions(found, by_run, matched, confidence, extraction, execution, journal)
+    ions = extracted.ions
     accepted = groups[groups["accepted"]].reset_index(drop=True)
     proteins, quantities = quantify_ions(
         ions, accepted, matched, references, quantification, journal
@@ -123,6 +124,7 @@ def run(
     provenance = Provenance(
         searches=found.searches,
         locations=found.locations,
+        formats=extracted.formats,
         database=database,
         annotations=found.annotations,
         options=(confidence, inference, extraction, quantification),
@@ -133,10 +135,12 @@ def run(
         groups=groups,
         explain=inferred.explain,
         quantities=quantities,
-        fits=fits,
+        fits=extracted.fits,
+        runs=extracted.runs,
+        drift=extracted.drift,
         records=found.records,
     )
     analysis = Analysis(proteins=proteins, ions=ions, design=matched, details=details)
     analysis = with_annotations(with_comparison(analysis, pairs, comparison or ComparisonOptions()))
     # Last, since copying an analysis would fill its PSM table.
-    return replace(analysis, psms=found.psms)
+    return replace(analysis, psms=extracted.psms)

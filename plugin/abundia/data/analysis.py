@@ -48,6 +48,7 @@ class Details:
     `groups` is the unfiltered table from inference. The rows of `quantities.abundance` are those
     of the analysis's `proteins`. `cleavage` and `competition` are the two diagnostics.
     `explain` makes the table of each group's peptides, which says why it was inferred.
+    `fits`, `runs` and `drift` are those of `Extraction`.
     """
 
     provenance: Provenance
@@ -55,6 +56,8 @@ class Details:
     explain: Callable[[], pd.DataFrame] | None = None
     quantities: Quantities | None = None
     fits: tuple[ExampleFit, ...] = ()
+    runs: pd.DataFrame | None = None
+    drift: pd.DataFrame | None = None
     cleavage: pd.DataFrame | None = None
     competition: pd.DataFrame | None = None
     model: Model | None = None

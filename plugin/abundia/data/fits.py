@@ -1,6 +1,8 @@
-"""An MS1 fit kept as an example for the report."""
+"""The results of extraction, with a few MS1 fits as examples for the report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import pandas as pd
 
 from abundia.data.arrays import Floats
 
@@ -15,3 +17,25 @@ class ExampleFit:
     time: Floats
     observed: Floats
     fitted: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Extraction:
+    """What the extraction stage found. `ions` is the user's ion table.
+
+    `psms` are all the PSMs; those that were traced have the native id, time, precursor m/z and
+    charge of their scans. The rest is there only with spectra. `features` is the ion table with
+    the ions of `decoy` peptides too, which were fitted and transferred as the targets were.
+    `runs` has a row per `run`: `mass_error`, `mass_spread` and `tolerance` (ppm), `peak_width`
+    (at half height) and `time_scatter` (seconds), `mobility_reach`, and the numbers of ions
+    `identified`, `fitted` and `transferred`. `drift` has each aligned `run`'s `shift` from the
+    consensus at some `time`s, in seconds. `formats` is that of `Provenance`.
+    """
+
+    ions: pd.DataFrame
+    psms: pd.DataFrame
+    features: pd.DataFrame | None = None
+    fits: tuple[ExampleFit, ...] = ()
+    runs: pd.DataFrame | None = None
+    drift: pd.DataFrame | None = None
+    formats: dict[str, tuple[str, str]] = field(default_factory=dict)

@@ -18,8 +18,9 @@ class Spectra:
     Its columns are `native_id`, `level` (0 for what is no mass spectrum, such as a UV scan),
     `retention_time` (seconds), `precursor_mz`, `precursor_charge`, `isolation_width` (m/z),
     `faims_voltage`, `ion_mobility` (1/K0 or drift time, as stated), `configuration` (the preset
-    scan configuration: Thermo's scan event, Waters' function), `filter`, `points` and
-    `representation` ("centroid" or "profile"), with NaN or "" for what the file does not state.
+    scan configuration: Thermo's scan event, Waters' function), `filter`, `points`,
+    `polarity` (1 or -1) and `representation` ("centroid" or "profile"), with NaN or "" for what
+    the file does not state. `file_format` and `id_format` are PSI-MS accessions, or "".
 
     The peaks of the i-th MS1 scan are `mz[offsets[i]:offsets[i + 1]]`, in rising order.
     `mobility` has a value per peak if any scan has such an array, and else is None. `windows`
@@ -33,6 +34,8 @@ class Spectra:
     intensity: Floats
     mobility: Floats | None = None
     windows: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    file_format: str = ""
+    id_format: str = ""
 
     @property
     def ms1(self) -> pd.DataFrame:

@@ -71,6 +71,7 @@ IONS = Schema(
     (
         *_IDENTITY,
         Column("intensity", "number", minimum=0),
+        Column("intensity_error", "number", minimum=0),
         Column("intensity_mic", "number", minimum=0),
         Column("intensity_sum", "number", minimum=0),
         Column("spectral_count", "number", minimum=0),

@@ -15,7 +15,7 @@ from abundia.formats.files.streams import open_input
 from abundia.version import __version__
 
 # Raise this whenever the stored tables, or the way that they are computed, change.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MARK = f"abundia cache {FORMAT_VERSION}".encode()
 Tables = Mapping[str, pd.DataFrame]
 

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from abundia.data.arrays import Floats, Integers
-from abundia.extraction.trends import running_median, spread
+from abundia.extraction.trends import running_median, spread, stray_share
 
 MIN_ANCHORS = 10
 _ROUNDS = 3
 _PER_KNOT = 25
+_FOR_SLOPE = 100
 
 
 @dataclass(frozen=True)
@@ -20,12 +21,18 @@ class Warp:
     consensus: Floats
     run: Floats
     scatter: float
+    strays: float
 
     def to_run(self, time: Floats) -> Floats:
         return np.interp(time, self.consensus, self.run)
 
     def to_consensus(self, time: Floats) -> Floats:
         return np.interp(time, self.run, self.consensus)
+
+    def drift(self, points: int) -> pd.DataFrame:
+        """The run's `shift` from the consensus, at so many `time`s between its anchors."""
+        time = np.linspace(self.consensus[1], self.consensus[-2], points)
+        return pd.DataFrame({"time": time, "shift": self.to_run(time) - time})
 
 
 def align_runs(run: Integers, ion: Integers, time: Floats) -> tuple[pd.Series, dict[int, Warp]]:
@@ -60,13 +67,23 @@ def _mean_of_others(ion: Integers, aligned: Floats) -> Floats:
 
 
 def _fit_warp(consensus: Floats, time: Floats) -> Warp:
-    """A line through the medians of the outer thirds, and a running median of what it leaves."""
-    early, _, late = np.array_split(np.lexsort((time, consensus)), 3)
-    span = np.median(consensus[late]) - np.median(consensus[early])
-    slope = (np.median(time[late]) - np.median(time[early])) / span if span > 0 else 1.0
-    slope = float(np.clip(slope, 0.1, 10))
+    """A line, and a running median of what it leaves."""
+    slope = _slope(consensus, time)
     knots, shift = running_median(consensus, time - slope * consensus, _PER_KNOT)
     far = 1e6  # beyond the anchors the line goes on
     knots, shift = np.r_[knots[0] - far, knots, knots[-1] + far], np.r_[shift[0], shift, shift[-1]]
     rising = np.maximum.accumulate(slope * knots + shift)
-    return Warp(knots, rising, spread(time - np.interp(consensus, knots, rising)))
+    miss = time - np.interp(consensus, knots, rising)
+    return Warp(knots, rising, spread(miss), stray_share(miss / max(spread(miss), 1e-3)))
+
+
+def _slope(consensus: Floats, time: Floats) -> float:
+    """Siegel's repeated median. It is 1 unless the anchors clearly say otherwise."""
+    sample = np.lexsort((time, consensus))[:: len(time) // _FOR_SLOPE + 1]
+    x, y = consensus[sample], time[sample]
+    run, rise = x[:, None] - x, y[:, None] - y
+    if not run.any():
+        return 1.0
+    slope = np.median(np.nanmedian(rise / np.where(run != 0, run, np.nan), axis=1))
+    error = spread(y - slope * x) / (x.std() * np.sqrt(len(x)))
+    return float(np.clip(slope, 0.1, 10)) if abs(slope - 1) > 3 * error else 1.0

@@ -1,66 +1,126 @@
-"""Choosing, among the peaks in an ion's traces, the one that is the ion."""
+"""Choosing, among the peaks in an ion's traces, the one that is the ion.
+
+Other ions only add signal, so with intensities y_k and shares p_k of the main isotopes, the ion's
+own height is at most u(t) = min_k y_k(t) / p_k, where an absent peak counts as the floor. Of the
+local maxima of the smoothed u, the apex is the one with the highest
+
+    score = a log u - log(1.02 - c) - log(1 + m^2) - b + log p(d),
+
+where c is the squared cosine with the isotope pattern, m the mass error in standard deviations,
+b the relative signal one isotope too low, and p(d) the density of the distance from the expected
+time. The score is this project's own.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from abundia.data.arrays import Floats
+from abundia.data.arrays import Flags, Floats
+from abundia.extraction.calibration import Calibration
 from abundia.extraction.traces import Traces
+from abundia.extraction.trends import near_or_stray
 
 _TINY = np.float32(1e-12)
-_SMOOTHING = 0.6  # in units of a typical peak's sigma
+_SMOOTHING = 0.6  # sigmas: enough to bridge a missed scan, too little to merge two peaks
+# a: below 1, since a foreign peak that is taller is also rarer only by a power of its height.
+_HEIGHT_WEIGHT = 0.7
+# Squared standard deviations of mass at which signal counts a quarter as the ion's.
+_MASS_GATE = 16.0
+# A maximum yields to a higher one if the trace between them stays above this part of its height,
+# unless its score is better by so much.
+_DIP, _CLIMB = 0.6, 3.0
+_VALLEY = 1.3  # a smoothed trace that rises again by this factor shows more than noise
 
 
 @dataclass(frozen=True)
 class Apexes:
     """Per ion: seconds from its target time, and the height of all its isotopes together.
 
-    `own`, by (ion, point), is the height that the ion's two main isotopes agree on.
+    `own`, by (point, ion), is the height that the main isotopes agree on, from the apex out to
+    where another peak begins. `reached` says that this signal goes on to the target time.
     """
 
     time: Floats
     height: Floats
     own: Floats
+    reached: Flags
 
 
-def choose_apexes(traces: Traces, sigma: float, time_spread: float) -> Apexes:
-    """The local maximum with the best height, isotope pattern, mass and time.
-
-    `sigma` is a typical peak's, and `time_spread` how far apexes lie from their target times.
+def choose_apexes(
+    traces: Traces, calibration: Calibration, sigma: float, time_spread: float, strays: float
+) -> Apexes:
+    """`sigma` is a typical peak's. Apexes lie `time_spread` seconds from their target times,
+    but for a share of `strays`.
     """
-    scale = np.maximum(traces.intensity.max(axis=(0, 2)), _TINY)[:, None]
-    observed, share = traces.intensity / scale, traces.share[:, :, None]
+    scale = np.maximum(traces.intensity.max(axis=(0, 1)), _TINY)
+    observed, floor, share = traces.intensity / scale, traces.floor / scale, traces.share[:, None]
+    limit = traces.limit / scale
     kernel = _smoother(traces.time, _SMOOTHING * sigma)
-    # Other ions only add signal, so the lesser of the two main isotopes bounds the ion's own.
-    main = np.argsort(-traces.share, axis=0)[:2, :, None]
-    first, second = np.take_along_axis(observed / share, main, 0)
-    own = np.minimum(first, second)
-    # Of a weak ion, only the strongest isotope may have been recorded.
-    alone = np.minimum(first, 3 * second + 10 * traces.floor[:, None] / scale)
-    height = (own + alone / 10) @ kernel
+    bound = (observed[:2] + (1 - traces.seen[:2]) * limit[:2]) / share[:2]
+    own = bound.min(axis=0)
+    own *= np.maximum(traces.seen[0], traces.seen[1] * (share[1] > share[0] / 2))
+    height = kernel @ own
 
-    smooth = observed @ kernel
-    projection = (smooth * share).sum(axis=0)
-    cosine2 = projection**2 / ((smooth**2).sum(axis=0) * (share**2).sum(axis=0) + _TINY)
-    error2 = ((observed * share * traces.mass_error**2).sum(axis=0) @ kernel) / (projection + _TINY)
-    before = ((traces.before / scale) @ kernel) / (smooth[0] + _TINY)
+    expected = own * share
+    agreed = np.minimum(observed, expected)
+    amount = kernel @ agreed.sum(axis=0) + _TINY
+    error = kernel @ (agreed * traces.mass_error).sum(axis=0) / amount
+    error2 = error**2 / calibration.mean_mass_variance(2 * amount * traces.scans / (floor + _TINY))
+    smooth = kernel @ (observed + (1 - traces.seen) * np.minimum(expected, limit))
+    cosine2 = (smooth * share).sum(axis=0) ** 2 / (
+        (smooth**2).sum(axis=0) * (share**2).sum(axis=0) + _TINY
+    )
+    before = kernel @ (traces.before / scale) / (smooth[0] + _TINY)
     score = (
-        0.7 * np.log(np.maximum(height, _TINY))
+        _HEIGHT_WEIGHT * np.log(np.maximum(height, _TINY))
         - np.log(1.02 - np.minimum(cosine2, 1))
         - np.log1p(error2)
         - np.minimum(before, 1)
-        - 2.5 * np.log1p((traces.time / time_spread) ** 2 / 4)
+        + near_or_stray(traces.time / time_spread, strays)
     )
-    padded = np.pad(height, ((0, 0), (1, 1)))
-    top = (height >= padded[:, :-2]) & (height >= padded[:, 2:]) & (height > 1e-9)
-    best = np.arange(len(height)), np.where(top, score, -np.inf).argmax(axis=1)
-    return Apexes(traces.time[best], np.maximum(height[best] * scale[:, 0], _TINY), own * scale)
+    # A weak ion on the flank of a stronger one is a maximum only of the signal at its own mass.
+    gated = height / (1 + error2 / _MASS_GATE) ** 2
+    score = np.where(_local_maxima(height) | _local_maxima(gated), score, np.float32(-1e3))
+    point, ion = score.argmax(axis=0), np.arange(len(scale))
+    # A ripple on the flank of a peak is part of that peak.
+    stretch = np.cumsum(gated < _DIP * gated[point, ion], axis=0)
+    joined = (
+        (gated >= gated[point, ion])
+        & (stretch == stretch[point, ion])
+        & (score >= score[point, ion] - _CLIMB)
+    )
+    point = np.where(joined, height, -1).argmax(axis=0)
+    time = traces.time[point, ion]
+    same = _same_peak(height, point)
+    return Apexes(
+        time=time,
+        height=np.maximum(np.maximum(height, own)[point, ion] * scale, _TINY),
+        own=own * same * scale,
+        reached=(same & (observed[0] > 0) & (np.abs(traces.time) < 1.5 * sigma)).any(axis=0),
+    )
+
+
+def _local_maxima(height: Floats) -> np.ndarray:
+    top = height > 1e-9
+    top[1:] &= height[1:] >= height[:-1]
+    top[:-1] &= height[:-1] >= height[1:]
+    return top
+
+
+def _same_peak(height: Floats, apex: np.ndarray) -> np.ndarray:
+    """The points on either side of the apex, until the trace rises again out of a valley."""
+    points, same = np.arange(len(height))[:, None], np.ones(height.shape, bool)
+    for side, order in ((points >= apex, slice(None)), (points <= apex, slice(None, None, -1))):
+        outward = np.where(side, height, np.inf)[order]
+        risen = outward > _VALLEY * np.minimum.accumulate(outward)
+        same &= ~np.logical_or.accumulate(risen)[order]
+    return same
 
 
 def _smoother(time: Floats, seconds: float) -> Floats:
     """The matrix that smooths traces with a Gaussian of this sigma."""
-    points = np.arange(time.shape[1], dtype=np.float32)
-    step = max(float(np.median(np.ptp(time, axis=1))) / (len(points) - 1), 1e-3)
+    points = np.arange(len(time), dtype=np.float32)
+    step = max(float(np.median(time[-1] - time[0])) / max(len(points) - 1, 1), 1e-3)
     distance = np.abs(points[:, None] - points) * np.float32(step / seconds)
     kernel = np.exp(-0.5 * np.minimum(distance, 8) ** 2)
-    return kernel / kernel.sum(axis=0)
+    return kernel / kernel.sum(axis=1, keepdims=True)

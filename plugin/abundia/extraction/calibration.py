@@ -1,7 +1,14 @@
-"""A run's mass error and peak width, estimated from its own identified ions."""
+"""A run's mass error and peak width, estimated from its own identified ions.
+
+A peak of height y, where f is the weakest that is recorded, has the mass error
+
+    e = g(time) + h(m/z) + noise,    var(noise) = a^2 + b^2 f / y,
+
+in ppm. g and h are running medians; a and b follow from the scatter of strong and of weak peaks.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -10,54 +17,120 @@ from abundia.data.arrays import Floats
 from abundia.extraction.peak_index import PeakIndex
 from abundia.extraction.trends import running_median, spread
 
-_SAMPLE = 1500
+Curve = tuple[Floats, Floats]
+_SAMPLE = 1500  # ions: enough for a knot every few minutes
 _FEWEST = 5
 # Half widths in ppm at which the mass error is sought: Orbitrap, time of flight, ion trap.
 _SEARCHES = (25.0, 100.0, 2500.0)
 _WIDEST_SEARCH_MZ = 1.1
-_NO_ERROR: tuple[Floats, Floats] = (np.zeros(1), np.zeros(1))
+_FLAT: Curve = (np.zeros(1), np.zeros(1))
+# ppm: weak peaks and unresolved neighbours stray this far even on an Orbitrap.
 _LEAST_TOLERANCE = 8.0
 _SCANS_FOR_WIDTH = 150
 FWHM_PER_SIGMA = 2.3548
+_CURVES = ("by_time", "by_mz", "width_by_time", "chance")
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """Mass errors are observed minus theoretical, in ppm; `sigma` is a typical peak's, in seconds.
+    """Mass errors are observed minus theoretical, in ppm; times are in seconds.
 
-    The systematic mass error is the sum of two curves, each given as knots (x, ppm).
+    The curves are knots (x, y). `mass_spread` is the scatter of all peaks, and `strong_spread`
+    and `weak_spread` are a and b. A typical peak has `sigma` times exp(`width_by_time`), and
+    `skew`; peaks differ from it by `width_spread`, in log sigma, and by `skew_spread`. An apex
+    comes `delay` after its identification, give or take `time_spread` sigmas, but for a share of
+    `strays`. `ion_spread` is the scatter of strong ions' mean mass errors. `chance` is the log
+    share of decoys that find a feature, against its log area. An ion's mobilities lie within the
+    part `mobility_reach` of their mean; NaN if mobility is not used.
     """
 
-    by_time: tuple[Floats, Floats]
-    by_mz: tuple[Floats, Floats]
+    by_time: Curve
+    by_mz: Curve
     mass_spread: float
+    strong_spread: float
+    weak_spread: float
     tolerance: float
     sigma: float
+    width_by_time: Curve = _FLAT
+    skew: float = 0.0
+    width_spread: float = 0.3
+    skew_spread: float = 0.4
+    delay: float = 0.0
+    time_spread: float = 1.3
+    strays: float = 0.2
+    ion_spread: float = np.inf
+    chance: Curve = _FLAT
+    mobility_reach: float = np.nan
 
     def observed_mz(self, targets: pd.DataFrame) -> Floats:
         """Where this run's instrument puts the targets' monoisotopic peaks."""
         mz, time = targets["mz"].to_numpy(), targets["time"].to_numpy()
         return mz * (1 + 1e-6 * (np.interp(time, *self.by_time) + np.interp(mz, *self.by_mz)))
 
+    def mass_variance(self, floors: Floats) -> Floats:
+        """In ppm squared, of a peak that is so many floors high."""
+        return self.strong_spread**2 + self.weak_spread**2 / np.maximum(floors, 1)
+
+    def mean_mass_variance(self, floors: Floats) -> Floats:
+        """That of the mean error of an ion's peaks, whose heights add up to so many floors."""
+        least = min(self.ion_spread, self.strong_spread)
+        return least**2 + self.weak_spread**2 / np.maximum(floors, 1)
+
+    def sigma_at(self, time: Floats) -> Floats:
+        return self.sigma * np.exp(np.interp(time, *self.width_by_time))
+
+    def mobility_windows(self, mobility: Floats) -> Curve:
+        return mobility * (1 - self.mobility_reach), mobility * (1 + self.mobility_reach)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """As tables of numbers, which can be cached and sent to a worker."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        curves = {n: pd.DataFrame(dict(zip("xy", values.pop(n), strict=True))) for n in _CURVES}
+        return curves | {"calibration": pd.DataFrame([values], dtype=float)}
+
+    @classmethod
+    def from_tables(cls, tables: Mapping[str, pd.DataFrame]) -> "Calibration":
+        curves = {n: (tables[n]["x"].to_numpy(), tables[n]["y"].to_numpy()) for n in _CURVES}
+        return cls(**(tables["calibration"].iloc[0].to_dict() | curves))
+
 
 def calibrate(
     indexes: Mapping[float, PeakIndex], targets: pd.DataFrame, tolerance: float
-) -> Calibration:
-    """The `tolerance` (ppm) is estimated too, where it is 0."""
+) -> tuple[Calibration, pd.DataFrame]:
+    """The masses and a first width, and the strongest of the targets that were sampled.
+
+    The `tolerance` (ppm) is estimated too, where it is 0.
+    """
     sample = targets.iloc[:: len(targets) // _SAMPLE + 1]
     seen = _calibrants(indexes, sample, tolerance)
-    by_time = by_mz = _NO_ERROR
-    scatter = 0.0
+    by_time = by_mz = _FLAT
+    scatter = strong = weak = 0.0
     if seen is not None:
         time, mz, error = (seen[name].to_numpy() for name in ("time", "mz", "error"))
         by_time = running_median(time, error, 100)
         error = error - np.interp(time, *by_time)
         by_mz = running_median(mz, error, 200)
-        scatter = spread(error - np.interp(mz, *by_mz))
+        error = error - np.interp(mz, *by_mz)
+        scatter, (strong, weak) = spread(error), _mass_noise(error, seen["weakness"].to_numpy())
         sample = seen.nlargest(max(len(seen) // 3, 30), "height")
     tolerance = tolerance or max(5 * scatter, _LEAST_TOLERANCE)
-    found = Calibration(by_time, by_mz, max(scatter, tolerance / 8), tolerance, np.nan)
-    return replace(found, sigma=_typical_sigma(indexes, sample, found))
+    # A few peaks, or noiseless ones, must not make the least error look like interference.
+    least = tolerance / (16 if len(sample) >= 50 else 8)
+    strong, weak = max(strong, least), max(weak, 2 * least)
+    found = Calibration(
+        by_time, by_mz, max(scatter, tolerance / 8), strong, weak, tolerance, np.nan
+    )
+    return replace(found, sigma=_typical_sigma(indexes, sample, found)), sample
+
+
+def _mass_noise(error: Floats, weakness: Floats) -> tuple[float, float]:
+    """a and b, from the line through the variances of the weaker and the stronger half."""
+    halves = np.array_split(np.argsort(weakness, kind="stable"), 2)
+    if len(error) < 4 * _FEWEST:
+        return spread(error), 0.0
+    (x0, v0), (x1, v1) = ((float(np.median(weakness[h])), spread(error[h]) ** 2) for h in halves)
+    slope = np.clip((v1 - v0) / max(x1 - x0, 1e-9), 0, v0 / max(2 * x0, 1e-9))
+    return float(np.sqrt(v0 - slope * x0)), float(np.sqrt(slope))
 
 
 def _calibrants(
@@ -78,7 +151,10 @@ def _calibrants(
 
 
 def _strongest_peaks(index: PeakIndex, targets: pd.DataFrame, search: float) -> pd.DataFrame:
-    """The targets with a peak at their time: its `height`, `error` and `position` (-1 to 1)."""
+    """The targets with a peak at their time: its `height`, `error` and `position` (-1 to 1).
+
+    `weakness` is the floor over the height.
+    """
     mz = targets["mz"].to_numpy()
     first = np.clip(np.searchsorted(index.times, targets["time"]) - 1, 0, len(index.times) - 2)
     margin = np.minimum(mz * search * 1e-6, _WIDEST_SEARCH_MZ)
@@ -87,7 +163,10 @@ def _strongest_peaks(index: PeakIndex, targets: pd.DataFrame, search: float) -> 
     rows, at = np.unique(hits.window[order], return_index=True)
     offset, height = hits.offset[order[at]], hits.intensity[order[at]]
     return targets.iloc[rows].assign(
-        error=1e6 * offset / mz[rows], position=offset / margin[rows], height=height
+        error=1e6 * offset / mz[rows],
+        position=offset / margin[rows],
+        height=height,
+        weakness=index.floor[first[rows]] / np.maximum(height, 1e-20),
     )
 
 

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from abundia.confidence.qvalues import target_decoy_qvalues
+from abundia.data.arrays import Floats
 from abundia.data.peptides import mass_to_charge, neutral_masses
 from abundia.data.records import RECORD, Records
 from abundia.data.tables import coded
@@ -20,7 +22,7 @@ def count_spectra(psms: pd.DataFrame, records: Records | None = None) -> pd.Data
     for key in (psms["run"].cat.codes, psms["sequence"].cat.codes, psms["charge"]):
         new[1:] |= np.diff(key) != 0
     best, probability = np.flatnonzero(new), psms["probability"].to_numpy()
-    ions = psms[[*ION, "proteins"]].iloc[best].reset_index(drop=True)
+    ions = psms[[*ION, "proteins", "decoy"]].iloc[best].reset_index(drop=True)
     ions["spectral_count"] = np.diff(best, append=len(psms)).astype(float)
     ions["weighted_count"] = np.add.reduceat(probability, best)
     ions["probability"] = probability[best]
@@ -34,3 +36,14 @@ def count_spectra(psms: pd.DataFrame, records: Records | None = None) -> pd.Data
     ions["retention_time"] = time
     ions["mz"] = mass_to_charge(neutral_masses(sequences)[codes], ions["charge"].to_numpy())
     return ions
+
+
+def ion_qvalues(ions: pd.DataFrame) -> Floats:
+    """For each row of a table with `decoy` ions, the study-wide q-value of its sequence and charge.
+
+    Right ions recur between runs more than wrong ones do, so the wrong share of distinct ions
+    grows with the study, though that of the PSMs stays. Each ion competes once, with its best PSM.
+    """
+    species = ions.groupby(["sequence", "charge"], observed=True)
+    best, decoy = species["probability"].max().to_numpy(), species["decoy"].first().to_numpy()
+    return target_decoy_qvalues(best, decoy, best)[species.ngroup().to_numpy()]

@@ -1,27 +1,68 @@
 """Measuring the ions that were identified in a run."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from abundia.extraction.calibration import calibrate
-from abundia.extraction.features import FITTED, NO_MS1, NO_POSITION, Meter
+from abundia.extraction.calibration import Calibration, calibrate
+from abundia.extraction.chance import (
+    MOST_FOREIGN,
+    at_wrong_mass,
+    chance_curve,
+    foreign_evidence,
+    foreign_probability,
+    with_doubt,
+)
+from abundia.extraction.features import Meter
+from abundia.extraction.judgement import (
+    FITTED,
+    INTERFERED,
+    NO_MS1,
+    NO_POSITION,
+    NO_SIGNAL,
+    POOR_FIT,
+)
+from abundia.extraction.mobility import centred_mobilities, with_mobility_reach
 from abundia.extraction.signals import Signals
+from abundia.extraction.traces import SHIFTS
+from abundia.extraction.trends import running_median, spread, stray_share
+from abundia.extraction.widths import POOLED
 from abundia.options.extraction import ExtractionOptions
 
-RESULTS = ["status", "intensity", "retention_time", "rt_sigma", "fit_quality", "voltage"]
+RESULTS = [
+    "intensity",
+    "variance",
+    "rt_sigma",
+    "fit_quality",
+    "voltage",
+    "mobility",
+    "log_width",
+    "extra_skew",
+    *POOLED,
+]
 EXAMPLES = 6
-# In units of a typical peak's sigma: how far identifications lie from their apex, and how far
-# apart two must be to be traced separately.
-_TIME_SPREAD, _SEPARATE = 1.3, 3.0
+_DECOYS = 400  # enough to tell a crowded run from a sparse one
+_FEWEST_FOR_GAPS = 5
+# In units of a typical peak's sigma: how far apart two identifications must be to be traced
+# separately.
+_SEPARATE = 3.0
 _MOST_TRIES = 12
+_PRIOR_IONS = 10
+# The least spreads, for runs whose strong ions are more alike than their weak ones can be: of
+# log sigma, of the skew, of the apex about its identification (sigmas), and of the mass (ppm).
+_LEAST_WIDTH, _LEAST_SKEW, _LEAST_TIME, _LEAST_MASS = 0.15, 0.15, 0.6, 0.3
+# Sigmas: a precursor was there when it was picked, so a peak this far off must lead back to it.
+_APART = 3.0
+_LARGEST_ERROR = 0.6  # of a log area: beyond it, a value is as likely as not 1.5-fold off
 
 
 def identified_targets(psms: pd.DataFrame, ions: pd.DataFrame, signals: Signals) -> pd.DataFrame:
     """A target for each PSM that can be traced; at every voltage, where its own is not known.
 
-    `psms` have `ion` (a row of `ions`), `probability`, `time` and `voltage`.
+    `psms` have `ion` (a row of `ions`), `probability`, `time`, `voltage` and `mobility`.
     """
-    targets = psms[["ion", "probability", "time", "voltage"]].join(ions, on="ion")
+    targets = psms[["ion", "probability", "time", "voltage", "mobility"]].join(ions, on="ion")
     targets = targets.dropna(subset=["time", "mz"])
     known = targets["voltage"].isin(list(signals.centroids))
     anywhere = (targets[~known].assign(voltage=voltage) for voltage in signals.centroids)
@@ -30,30 +71,110 @@ def identified_targets(psms: pd.DataFrame, ions: pd.DataFrame, signals: Signals)
 
 
 def calibrated_meter(signals: Signals, targets: pd.DataFrame, options: ExtractionOptions) -> Meter:
+    """A meter that has learned the run's masses, mobilities and peaks from a sample of its ions."""
     best = targets.drop_duplicates(["ion", "voltage"])
-    return Meter(signals, calibrate(signals.centroids, best, options.mz_tolerance), options)
+    calibration, strong = calibrate(signals.centroids, best, options.mz_tolerance)
+    calibration = with_mobility_reach(signals.centroids, strong, calibration)
+    strong = strong.assign(mobility=centred_mobilities(signals.centroids, strong, calibration))
+    meter = Meter(signals, calibration, options)
+    found = _measure(meter, strong)
+    found = found[(found["status"] == FITTED) & ~found["cut_off"]]
+    meter = replace(meter, calibration=_with_peak_shape(calibration, found))
+    decoys = at_wrong_mass(best.iloc[:: len(best) // _DECOYS + 1])
+    chance = chance_curve(_measure(meter, decoys)["intensity"].to_numpy())
+    return replace(meter, calibration=replace(meter.calibration, chance=chance))
+
+
+def _measure(meter: Meter, targets: pd.DataFrame) -> pd.DataFrame:
+    """The targets, at the times where their apexes are expected, and their results."""
+    run = meter.calibration
+    targets = targets.assign(time=targets["time"] + run.delay)
+    return targets.join(meter.measure(targets, run.time_spread * run.sigma, run.strays))
+
+
+def _with_peak_shape(first: Calibration, found: pd.DataFrame) -> Calibration:
+    """Medians and spreads of the sample's fits, in which the first guess counts as a few ions."""
+    if found.empty:
+        return first
+    weight = len(found) / (len(found) + _PRIOR_IONS)
+
+    def mixed(learned: float, guess: float, least: float = -np.inf) -> float:
+        return float(max(weight * learned + (1 - weight) * guess, least))
+
+    apex, width = found["apex"].to_numpy(), np.log(found["rt_sigma"].to_numpy(float) / first.sigma)
+    knots, trend = running_median(apex, width, 60)
+    middle, delay = np.median(width), apex - found["time"].to_numpy()
+    sigma = first.sigma * float(np.exp(weight * middle))
+    time_spread = mixed(spread(delay) / sigma, first.time_spread, _LEAST_TIME)
+    ppm = found["ppm"].to_numpy()
+    return replace(
+        first,
+        by_mz=(first.by_mz[0], first.by_mz[1] + np.median(ppm) * weight),
+        ion_spread=mixed(spread(ppm), first.strong_spread, _LEAST_MASS),
+        strays=stray_share((delay - np.median(delay)) / (time_spread * sigma)),
+        sigma=sigma,
+        width_by_time=(knots, trend - middle),
+        width_spread=mixed(
+            spread(width - np.interp(apex, knots, trend)), first.width_spread, _LEAST_WIDTH
+        ),
+        skew=mixed(found["skew"].median(), first.skew),
+        skew_spread=mixed(spread(found["skew"].to_numpy()), first.skew_spread, _LEAST_SKEW),
+        delay=mixed(np.median(delay), first.delay),
+        time_spread=time_spread,
+    )
 
 
 def measure_identified(meter: Meter, targets: pd.DataFrame) -> pd.DataFrame:
     """Each ion's strongest sound feature, of those that its identifications point to."""
-    sigma = meter.calibration.sigma
+    run = meter.calibration
     since_best = targets["time"] - targets.groupby("ion")["time"].transform("first")
-    places = targets.assign(place=np.round(since_best / (_SEPARATE * sigma)))
-    places = places.drop_duplicates(["ion", "voltage", "place"]).groupby("ion").head(_MOST_TRIES)
-    found = meter.measure(places, _TIME_SPREAD * sigma)
+    places = targets.assign(place=np.round(since_best / (_SEPARATE * run.sigma)))
+    keys = ["ion", "voltage", "place"]
+    places["time"] = places.groupby(keys)["time"].transform("mean")
+    places = places.drop_duplicates(keys).groupby("ion").head(_MOST_TRIES)
+    places = places.assign(mobility=centred_mobilities(meter.signals.centroids, places, run))
+    found = _measure(meter, places)
+    gap = (found["apex"] - found["time"]).to_numpy()
+    foreign = foreign_probability(
+        foreign_evidence(found, gap / (run.time_spread * run.sigma), run.strays, run)
+    )
+    if meter.options.method == "robust":
+        fitted = found["status"] == FITTED
+        apart = ~found["reached"] & (
+            np.abs(gap) > _APART * np.minimum(found["rt_sigma"], run.sigma)
+        )
+        causes = [
+            fitted & apart,
+            fitted & (foreign > MOST_FOREIGN),
+            fitted & (found["variance"] > _LARGEST_ERROR**2),
+        ]
+        found["status"] = np.select(causes, [NO_SIGNAL, INTERFERED, POOR_FIT], found["status"])
+        found.loc[found["status"] != FITTED, ["intensity", "rt_sigma"]] = np.nan
+    found = found.assign(
+        variance=with_doubt(found["variance"], foreign),
+        mobility=found["found_mobility"].where(found["mobility"].notna()),
+        log_width=np.log(found["rt_sigma"] / run.sigma_at(found["time"].to_numpy())),
+        extra_skew=found["skew"] - run.skew,
+    )
     merit = (found["intensity"] * found["fit_quality"] ** 4).fillna(-1).to_numpy()
     return found.iloc[np.argsort(-merit, kind="stable")].drop_duplicates("ion").set_index("ion")
 
 
+def gap_share(found: pd.DataFrame) -> float:
+    """The share of scans in which a typical strong ion is missing; NaN with too few such ions."""
+    gaps = found["gaps"][found["status"] != NO_SIGNAL]
+    return float(gaps.median()) if gaps.count() >= _FEWEST_FOR_GAPS else np.nan
+
+
 def ion_results(psms: pd.DataFrame, found: pd.DataFrame | None, has_ms1: bool) -> pd.DataFrame:
-    """The columns `RESULTS` for every ion. One without a fit keeps its best PSM's time."""
+    """Every ion's `status`, `RESULTS` and `retention_time`: without a fit, its best PSM's."""
     ranked = psms.sort_values("probability", ascending=False, kind="stable")
     identified = ranked.groupby("ion")["time"].first()
     found = pd.DataFrame() if found is None else found
-    results = found.reindex(index=identified.index, columns=[*RESULTS, "apex"])
+    results = found.reindex(index=identified.index, columns=["status", "apex", *RESULTS])
     status = results["status"].fillna(NO_POSITION if has_ms1 else NO_MS1).astype(np.int8)
-    time = results["apex"].where(status == FITTED, identified)
-    return results.assign(status=status, retention_time=time)[RESULTS].reset_index(drop=True)
+    time = results.pop("apex").where(status == FITTED, identified)
+    return results.assign(status=status, retention_time=time).reset_index(drop=True)
 
 
 def example_fits(meter: Meter, found: pd.DataFrame) -> pd.DataFrame:
@@ -64,9 +185,10 @@ def example_fits(meter: Meter, found: pd.DataFrame) -> pd.DataFrame:
     for rank in ranks[: len(fitted)]:
         row = fitted.iloc[[rank]]
         widening, time = row["widening"].item(), row["apex"].item()
-        traces, fit = meter.fit(row.assign(time=time), meter.calibration.sigma, widening)
-        columns = {"ion": row.index[0], "time": traces.time[0].astype(float) + time}
+        traces, _, fit = meter.fit(row.assign(time=time), meter.calibration.sigma, 0.1, widening)
+        columns = {"ion": row.index[0], "time": traces.time[:, 0].astype(float) + time}
+        by_mass = np.argsort(row[SHIFTS[1:]].to_numpy()[0])
         for name, values in (("observed", traces.intensity), ("fitted", fit.fitted)):
-            columns |= {f"{name}_{k}": isotope[0] for k, isotope in enumerate(values)}
+            columns |= {f"{name}_{k}": isotope[:, 0] for k, isotope in enumerate(values[by_mass])}
         tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame({"ion": np.arange(0)})

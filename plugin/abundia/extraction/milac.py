@@ -16,8 +16,7 @@ import numpy as np
 from abundia.data.arrays import Floats, Integers, expand_ranges
 from abundia.extraction.apexes import Apexes
 from abundia.extraction.least_squares import levenberg_marquardt
-from abundia.extraction.peak_index import PeakIndex
-from abundia.extraction.traces import ISOTOPES, Fit, Traces, scan_windows
+from abundia.extraction.traces import ISOTOPES, Fit, Grid, Traces
 
 _K = np.arange(ISOTOPES, dtype=np.float32)[:, None, None]
 _FACTORIALS = np.array([math.factorial(k) for k in range(ISOTOPES)], np.float32)[:, None, None]
@@ -44,8 +43,8 @@ class ProfilePoints:
 
 def fit_centroids(traces: Traces, apexes: Apexes, sigma: float, rate: Floats) -> Fit:
     """`sigma` (seconds) and `rate`, the expected lambda, are starting values."""
-    height = apexes.height[:, None]
-    residuals = partial(_centroid_residuals, traces.time / sigma, traces.intensity / height)
+    observed = (traces.intensity / apexes.height).transpose(0, 2, 1)
+    residuals = partial(_centroid_residuals, traces.time.T / sigma, observed)
     theta = levenberg_marquardt(residuals, _start(apexes, sigma, rate), _LONGEST_STEP[:4], _STEPS)
     return _result(theta, traces, apexes, sigma, np.ones(len(theta)))
 
@@ -65,15 +64,15 @@ def fit_profile(
 
 
 def profile_points(
-    index: PeakIndex, mz: Floats, spacing: Floats, rho: Floats, time: Floats, reach: float
+    grid: Grid, mz: Floats, spacing: Floats, rho: Floats, time: Floats
 ) -> ProfilePoints:
-    """The points within three `rho` of each isotope, and `reach` seconds of `time`."""
-    first, stride, points = scan_windows(index, time, reach)
+    """The points within three `rho` of each isotope, in the window about `time`."""
+    index, bins = grid.index, grid.first_bins(time)
+    first, end = grid.edges[bins], grid.edges[bins + grid.points]
     centres = mz + _K[:, 0] * spacing
     margin = np.minimum(_PROFILE_REACH * rho, spacing / 2)
-    hits = index.find(
-        centres.ravel(), *(np.tile(values, ISOTOPES) for values in (margin, first, stride * points))
-    )
+    margin, first, end = (np.tile(values, ISOTOPES) for values in (margin, first, end))
+    hits = index.find(centres.ravel(), margin, first, end - first)
     isotope, ion = np.divmod(hits.window, len(mz))
     order, counts = np.argsort(ion, kind="stable"), np.bincount(ion, minlength=len(mz))
     padded = np.zeros((4, len(mz), max(counts.max(), 1)), np.float32)
@@ -121,11 +120,24 @@ def _profile_residuals(
 
 
 def _result(theta: Floats, traces: Traces, apexes: Apexes, sigma: float, breadth: Floats) -> Fit:
+    """The area's variance is the usual one of least squares, taken at the isotopes' centres."""
     width, amplitude = sigma * np.exp(theta[:, 2]), apexes.height * np.exp(theta[:, 0])
     series = _poisson(theta).sum(axis=(0, 2))
+    time, observed = traces.time.T / sigma, (traces.intensity / apexes.height).transpose(0, 2, 1)
+    residual, jacobian = _centroid_residuals(time, observed, theta[:, :4], np.arange(len(theta)))
+    normal = np.nan_to_num(jacobian.astype(float) @ jacobian.transpose(0, 2, 1))
+    inverse = np.linalg.inv(normal + 1e-9 * np.eye(4) * (1 + normal))
+    noise = (residual**2).sum(axis=1) / (residual.shape[1] - 4)
+    unknown = np.full(len(theta), np.nan)
     return Fit(
         area=math.sqrt(2 * math.pi) * amplitude * width * series * breadth,
         apex=sigma * theta[:, 1],
         sigma=width,
-        fitted=_terms(traces.time / sigma, theta)[0] * apexes.height[:, None],
+        skew=np.zeros(len(theta)),
+        fitted=_terms(time, theta)[0].transpose(0, 2, 1) * apexes.height,
+        variance=noise * (inverse[:, 0, 0] + 2 * inverse[:, 0, 2] + inverse[:, 2, 2]),
+        breadth=unknown,
+        breadth_variance=unknown,
+        breadth_precision=unknown,
+        covariance=unknown,
     )

@@ -1,92 +1,167 @@
 """The default fit: a tailing elution peak times the peptide's own isotope pattern.
 
-The elution peak is the exponential-Gaussian hybrid of Lan and Jorgenson (2001),
-H exp(-z^2 / (2 + s z)) with z = (t - mu) / sigma and skew s. It is fitted by reweighted least
-squares, in which signal above the model, as a co-eluting ion adds it, loses its weight.
+The isotope with the share p_k has, at time t, the height
+
+    m_k(t) = p_k H exp(-z^2 / (2 + s z)),    z = (t - mu) / sigma,
+
+the exponential-Gaussian hybrid of Lan and Jorgenson (2001), with apex mu, width sigma and skew s.
+The abundance is its area over all isotopes. It is fitted by reweighted Gauss-Newton steps, with
+
+    weight = p_k / (n^2 (1 + r^2)^2 (1 + e^2 / g)),    n = c_1 m + c_2 H p_0 + c_3 f,
+
+where n is a point's noise, f the floor, r the residual in units of noise, and e the mass error in
+standard deviations. Signal above the model, as a co-eluting ion adds it, loses its weight sooner
+than signal below. An absent peak is censored: it counts only where the model exceeds the floor.
+mu, log sigma and s have t-distributed priors, which decide where only the top of a peak shows.
 """
 
-from functools import cache, partial
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from abundia.data.arrays import Floats, Integers
+from abundia.data.arrays import Floats
 from abundia.extraction.apexes import Apexes
-from abundia.extraction.least_squares import levenberg_marquardt
+from abundia.extraction.calibration import Calibration
 from abundia.extraction.traces import Fit, Traces
 
-_ROUNDS, _STEPS = 4, 2
-_LONGEST_STEP = np.array([1.0, 1.0, 0.4, 0.5])
-# Standard deviations of the priors on the apex (in sigmas), on log sigma and on the skew.
-_PRIOR = np.array([1.5, 0.25, 0.4])
-# A point's noise is these parts of its own height and of the peak's.
-_RELATIVE_NOISE, _BASE_NOISE = 0.1, 0.03
+# The start is close, so further steps change areas by less than their errors.
+_STEPS, _DAMPING = 5, 0.02
+_LONGEST_STEP = np.array([1.0, 1.0, 0.4, 0.5], np.float32)[:, None]
+# c_1 to c_3: the spray's flicker, the shape's misfit, and the detector's noise.
+_RELATIVE_NOISE, _BASE_NOISE, _FLOOR_NOISE = 0.1, 0.03, 0.4
 # Weights fall to a quarter at this many times the noise, above the model and below it.
-_ABOVE, _BELOW = np.float32(1.5), np.float32(3.0)
-_ABSENT_WEIGHT = np.float32(0.2)
+_ABOVE, _BELOW = 1.8, 3.0
+_OFF_MASS = 4.0  # g: two standard deviations halve a point's weight
+# An absent peak is put at this part of its limit, and trusted less than one that was seen.
+_HIDDEN, _ABSENT_WEIGHT = 0.7, 0.7
+# Sigmas from the apex within which signal that the main isotopes agree on is always the ion's.
+_CORE = 1.5
+# The priors: standard deviations of log H and of mu (in sigmas), and their degrees of freedom.
+_HEIGHT_PRIOR, _APEX_PRIOR, _FREEDOM = 10.0, 1.5, 4.0
+_USUAL_MISFIT = 0.5  # a reduced chi-square, which counts as one more point in every peak
 
 
-def fit_robust(traces: Traces, apexes: Apexes, sigma: float) -> Fit:
-    """`sigma` is that of a typical peak, towards which poorly determined widths are drawn."""
-    height = apexes.height[:, None]
-    observed, floor = traces.intensity / height, traces.floor[:, None] / height
-    time, share = (traces.time - apexes.time[:, None]) / np.float32(sigma), traces.share[:, :, None]
-    absent, own = observed == 0, apexes.own / height
-    trust = np.where(absent, _ABSENT_WEIGHT, 1 / (1 + (traces.mass_error / 3) ** 2))
-    theta: Floats = np.zeros((len(time), 4))
-    for _ in range(_ROUNDS):
-        elution, z, _ = _elution(time, theta)
-        # Near the apex, signal that the main isotopes agree on is the ion's, whatever its shape.
-        expected = np.where(np.abs(z) < 1.5, np.maximum(elution, own), elution) * share
-        # An absent peak says only that the signal was below what the instrument records.
-        filled = np.where(absent, np.minimum(elution * share, floor), observed)
-        peak = np.exp(theta[:, :1]).astype(np.float32) * share.max(axis=0)
-        noise = _RELATIVE_NOISE * expected + (_BASE_NOISE * peak + np.minimum(floor, peak) / 2)
+@dataclass(frozen=True)
+class Shapes:
+    """What is expected of each ion's peak: `sigma` (seconds) and `skew`, with their spreads.
+
+    `width_spread` is a standard deviation of log sigma. The fit begins at `start` times sigma.
+    """
+
+    sigma: Floats
+    skew: Floats
+    width_spread: float
+    skew_spread: float
+    start: float = 1.0
+
+
+class _Points:
+    """A block's traces, in units of each ion's starting height and expected sigma."""
+
+    def __init__(self, traces: Traces, apexes: Apexes, shapes: Shapes, run: Calibration) -> None:
+        self.time, self.share = (traces.time - apexes.time) / shapes.sigma, traces.share[:, None]
+        self.observed, self.own = traces.intensity / apexes.height, apexes.own / apexes.height
+        self.floor = np.clip(traces.floor / apexes.height, 1e-6, 1e3)
+        self.unseen, self.present = 1 - traces.seen, traces.seen > 0
+        self.hidden = traces.limit * (_HIDDEN / apexes.height)
+        variance = run.mass_variance(self.observed * (traces.scans / self.floor))
+        on_mass = 1 / (1 + traces.mass_error**2 / (_OFF_MASS * variance))
+        self.trust = np.where(self.present, on_mass, np.float32(_ABSENT_WEIGHT)) * self.share
+
+    def weigh(self, height: Floats, elution: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
+        """The residuals, their noise and their weights."""
+        model, peak = elution * self.share, height * self.share[0]
+        expected = np.maximum(elution, self.own * (np.abs(z) < _CORE)) * self.share
+        filled = self.observed + self.unseen * np.minimum(model, self.hidden)
+        noise = _RELATIVE_NOISE * expected
+        noise += _BASE_NOISE * peak + _FLOOR_NOISE * np.minimum(self.floor, peak)
         excess = (filled - expected) / noise
-        excess /= np.where(excess > 0, _ABOVE, _BELOW)
-        weight = trust * share / (noise * (1 + np.minimum(excess**2, 1e6))) ** 2
-        # The pattern is fixed, so each scan's isotopes reduce to one value and one weight.
-        total = (weight * share).sum(axis=0) + np.float32(1e-20)
-        residuals = partial(_residuals, time, (weight * filled).sum(axis=0) / total, np.sqrt(total))
-        theta = levenberg_marquardt(residuals, theta, _LONGEST_STEP, _STEPS)
-    width = sigma * np.exp(theta[:, 2])
-    unit_area = np.interp(np.abs(theta[:, 3]), *_unit_areas())
+        excess = np.minimum(np.maximum(excess * (1 / _ABOVE), excess * (-1 / _BELOW)), 1e3)
+        weight = self.trust / (noise * (1 + excess**2)) ** 2
+        weight *= self.present | (model > self.hidden)
+        return filled - model, noise, weight
+
+
+def fit_robust(traces: Traces, apexes: Apexes, shapes: Shapes, run: Calibration) -> Fit:
+    """The parameters are (log H, mu, log sigma, s), against the apex and the expected `shapes`."""
+    points = _Points(traces, apexes, shapes, run)
+    centre = np.zeros((4, len(shapes.sigma)), np.float32)
+    centre[3] = shapes.skew
+    spreads = _HEIGHT_PRIOR, _APEX_PRIOR * shapes.start, shapes.width_spread, shapes.skew_spread
+    precision, theta = np.array(spreads)[:, None] ** -2, centre.copy()
+    theta[2] = np.log(shapes.start)
+    for _ in range(_STEPS):
+        elution, z, ratio = _elution(points.time, theta)
+        residual, noise, weight = points.weigh(np.exp(theta[0]), elution, z)
+        # The pattern is fixed, so each point's isotopes reduce to one residual and one weight.
+        total, pull = (weight * points.share).sum(axis=0), (weight * residual).sum(axis=0)
+        slope = elution * ratio * (2 - theta[3] * ratio)
+        jacobian = np.stack([elution, slope * np.exp(-theta[2]), slope * z, elution * z * ratio**2])
+        data = np.einsum("ptn,qtn->pqn", jacobian * total, jacobian).astype(float)
+        prior = precision * (_FREEDOM + 1) / (_FREEDOM + precision * (theta - centre) ** 2)
+        gradient = np.einsum("ptn,tn->pn", jacobian, pull) - prior * (theta - centre)
+        step = _solve(data, prior + _DAMPING * data.diagonal().T, gradient)
+        theta += step / np.maximum(np.abs(step / _LONGEST_STEP).max(axis=0), 1)
+    counted = (weight * noise**2 * (elution > 0.05 * np.exp(theta[0]))).sum(axis=(0, 1))
+    misfit = ((weight * residual**2).sum(axis=(0, 1)) + _USUAL_MISFIT) / (counted + 1)
+    return _result(points, apexes, shapes, theta, (data, prior, misfit))
+
+
+def _result(
+    points: _Points,
+    apexes: Apexes,
+    shapes: Shapes,
+    theta: Floats,
+    information: tuple[Floats, Floats, Floats],
+) -> Fit:
+    """Variances are by the delta method, from the information in the data and in the priors.
+
+    The area's is scaled by the peak's own misfit.
+    """
+    (data, prior, misfit), (skews, areas) = information, _log_unit_areas()
+    unit_area = np.interp(theta[3], skews, areas)
+    of_breadth = np.zeros(theta.shape)
+    of_breadth[2], of_breadth[3] = 1, np.interp(theta[3], skews, np.gradient(areas, skews))
+    of_area, with_breadth = of_breadth + np.eye(4)[0, :, None], _solve(data, prior, of_breadth)
+    breadth_variance = (of_breadth * with_breadth).sum(axis=0)
     return Fit(
-        area=apexes.height * np.exp(theta[:, 0]) * width * unit_area,
-        apex=apexes.time + sigma * theta[:, 1],
-        sigma=width,
-        fitted=_elution(time, theta)[0] * height * share,
+        area=apexes.height * shapes.sigma * np.exp(theta[0] + theta[2] + unit_area),
+        apex=apexes.time + shapes.sigma * theta[1],
+        sigma=shapes.sigma * np.exp(theta[2]),
+        skew=theta[3],
+        fitted=_elution(points.time, theta)[0] * apexes.height * points.share,
+        variance=(of_area * _solve(data / misfit, prior, of_area)).sum(axis=0),
+        breadth=theta[2] + unit_area - np.interp(shapes.skew, skews, areas),
+        breadth_variance=breadth_variance,
+        breadth_precision=1 / breadth_variance - 1 / (of_breadth**2 / prior).sum(axis=0),
+        covariance=(of_area * with_breadth).sum(axis=0),
     )
 
 
 def _elution(time: Floats, theta: Floats) -> tuple[Floats, Floats, Floats]:
-    """The model for (log H, mu, log sigma, s), with z and z / (2 + s z)."""
-    log_height, apex, log_sigma, skew = theta.T.astype(np.float32)[:, :, None]
+    """The model, with z and z / (2 + s z)."""
+    log_height, apex, log_sigma, skew = theta
     z = (time - apex) * np.exp(-log_sigma)
     ratio = z / np.maximum(2 + skew * z, 1e-2)
-    return np.exp(log_height - np.minimum(z * ratio, 20)), z, ratio
+    exponent = z * ratio
+    return np.exp(log_height - np.minimum(exponent, 20)), z, ratio * (exponent < 20)
 
 
-def _residuals(
-    time: Floats, observed: Floats, weight: Floats, theta: Floats, rows: Integers
-) -> tuple[Floats, Floats]:
-    """The weighted residuals, followed by those of the priors on apex, width and skew."""
-    model, z, ratio = _elution(time[rows], theta)
-    points, weight = time.shape[1], weight[rows]
-    residual = np.empty((len(rows), points + 3), np.float32)
-    residual[:, :points] = (observed[rows] - model) * weight
-    residual[:, points:] = -theta[:, 1:] / _PRIOR
-    jacobian = np.zeros((len(rows), 4, points + 3), np.float32)
-    jacobian[:, 0, :points] = model = model * weight
-    slope = model * ratio * (2 - theta[:, 3:].astype(np.float32) * ratio)
-    jacobian[:, 1, :points] = slope * np.exp(-theta[:, 2:3]).astype(np.float32)
-    jacobian[:, 2, :points] = slope * z
-    jacobian[:, 3, :points] = model * z * ratio**2
-    jacobian[:, 1:, points:] = np.diag(1 / _PRIOR)
-    return residual, jacobian
+def _solve(matrix: Floats, diagonal: Floats, vector: Floats) -> Floats:
+    """x with (matrix + diagonal) x = vector, for each ion. LAPACK is slow on many small systems."""
+    rows = np.concatenate([matrix, vector[:, None]], axis=1)
+    rows[range(4), range(4)] += diagonal
+    for at in range(4):
+        pivot = rows[at] / rows[at, at]
+        rows -= rows[:, at, None] * pivot
+        rows[at] = pivot
+    return rows[:, -1]
 
 
 @cache
-def _unit_areas() -> tuple[Floats, Floats]:
-    """Skews, and the areas under peaks of height 1 and sigma 1 that have them."""
-    skews, z = np.linspace(0, 6, 61), np.linspace(-6, 60, 661)
-    return skews, np.trapezoid(np.exp(-(z**2) / np.maximum(2 + skews[:, None] * z, 1e-2)), z)
+def _log_unit_areas() -> tuple[Floats, Floats]:
+    """Skews, and the log areas under peaks of height 1 and sigma 1 that have them."""
+    skews, z = np.linspace(-6, 6, 121), np.linspace(-60, 60, 1201)
+    heights = np.exp(-(z**2) / np.maximum(2 + skews[:, None] * z, 1e-2))
+    return skews, np.log(np.trapezoid(heights, z))

@@ -1,101 +1,159 @@
-"""Finding the scans that PSMs came from, and how those scans were acquired."""
+"""Finding the MS2 scans that PSMs came from, and taking from them what the PSMs lack."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from abundia.data.arrays import Floats, Integers
-from abundia.data.spectra import Spectra
+from abundia.data.arrays import Flags, Floats, Integers, expand_ranges
+from abundia.data.peptides import PROTON, mass_to_charge
 from abundia.data.spectrum_ids import scan_numbers
+from abundia.extraction.acquisition import faims_voltages
 
-# Wide enough for a corrected monoisotopic peak, or for the centre of an isolation window.
+# m/z: wide enough for a corrected monoisotopic peak, or for the centre of an isolation window.
 _PRECURSOR_TOLERANCE = 3.1
-_SAME_TIME = 0.6
-_OTHER_SCALE = 5.0
-
-
-def locate_scans(psms: pd.DataFrame, spectra: Spectra) -> Integers:
-    """Each PSM's row in the headers, or -1: by native id, else scan number, else time."""
-    headers = spectra.headers
-    row = np.where(psms["spectrum"] == "", -1, _lookup(headers["native_id"], psms["spectrum"]))
-    numbers = scan_numbers(headers["native_id"])
-    numbers = numbers.fillna(pd.Series(np.arange(1.0, len(headers) + 1)))
-    wanted = psms["scan"].where(psms["scan"] > 0, scan_numbers(psms["spectrum"])).astype(float)
-    row = np.where(row < 0, _lookup(numbers, wanted), row)
-    unsure = ~_same_precursor(psms, headers, row)
-    by_time = np.full(len(psms), -1)
-    by_time[unsure] = _nearest_fragment_scan(psms[unsure], headers)
-    # Cutting or converting a file renumbers its scans; then the time is the better witness.
-    doubtful = unsure & _same_precursor(psms, headers, by_time)
-    return np.where((row < 0) | doubtful, by_time, row)
+# Seconds: engines round times to whole seconds at worst; a larger gap means another unit.
+_SAME_TIME, _OTHER_SCALE = 0.6, 5.0
 
 
 @dataclass(frozen=True)
 class Placement:
-    """Each PSM's time in seconds and FAIMS voltage, NaN where unknown.
+    """`psms` has each PSM's `row` in the headers (-1 if none), `time` (seconds), precursor `mz`,
+    `charge`, FAIMS `voltage` and `mobility`, with NaN or a charge of 0 where unknown.
 
     `confirmed` is the share of PSMs whose scan has their precursor m/z, NaN where that cannot be
     judged. `retimed` says that the stated times were not those of the scans, and were replaced.
     """
 
-    time: Floats
-    voltage: Floats
+    psms: pd.DataFrame
     confirmed: float
     retimed: bool
 
 
-def place_psms(psms: pd.DataFrame, spectra: Spectra) -> Placement:
-    """A PSM keeps its stated time, unless it has none or the file's times are on another scale."""
-    headers, row = spectra.headers, locate_scans(psms, spectra)
-    time, voltage = (
-        np.append(headers[name].to_numpy(), np.nan)[row]
-        for name in ("retention_time", "faims_voltage")
+def place_psms(psms: pd.DataFrame, headers: pd.DataFrame) -> Placement:
+    """`psms` have the peptide's neutral `mass`, and may have `ion_mobility`.
+
+    What a PSM states stands, but for times that are on another scale than the file's.
+    """
+    scans = headers.assign(voltage=faims_voltages(headers), row=np.arange(len(headers)))
+    scans = scans[scans["level"] > 1].reset_index(drop=True)
+    at = _locate(psms, scans)
+
+    def of_scan(name: str) -> Floats:
+        return np.append(scans[name].to_numpy(float), np.nan)[at]
+
+    stated, time, precursor = (
+        psms["retention_time"].to_numpy(),
+        *map(of_scan, ("retention_time", "precursor_mz")),
     )
-    stated, same = psms["retention_time"].to_numpy(), _same_precursor(psms, headers, row)
+    same = _same_precursor(psms, scans, at)
     named = psms["retention_time"].notna() | (psms["scan"] > 0) | (psms["spectrum"] != "")
-    judged = (psms["mz"].notna() & named).to_numpy() & headers["precursor_mz"].notna().any()
+    judged = (psms["mz"].notna() & named).to_numpy() & scans["precursor_mz"].notna().any()
     retimed = bool((same & (np.abs(stated - time) > _OTHER_SCALE)).sum() > len(psms) / 2)
-    return Placement(
-        time=np.where(np.isnan(stated) | retimed, time, stated),
-        voltage=voltage,
-        confirmed=float(same[judged].mean()) if judged.any() else np.nan,
-        retimed=retimed,
-    )
+    mz = np.where(psms["mz"].isna(), precursor, psms["mz"])
+    charge = _charges(psms["mass"].to_numpy(), mz)
+    charge = np.where(charge > 0, charge, np.nan_to_num(of_scan("precursor_charge")).clip(0, 200))
+    mobility = psms["ion_mobility"].to_numpy() if "ion_mobility" in psms else np.nan
+    placed = {
+        "row": np.nan_to_num(of_scan("row"), nan=-1).astype(np.int32),
+        "time": np.where(np.isnan(stated) | retimed, time, stated),
+        "mz": mz,
+        "charge": np.where(psms["charge"] > 0, psms["charge"], charge).astype(np.int32),
+        "voltage": of_scan("voltage"),
+        "mobility": np.where(
+            mobility > 0, mobility, np.where(same, of_scan("ion_mobility"), np.nan)
+        ),
+    }
+    confirmed = float(same[judged].mean()) if judged.any() else np.nan
+    return Placement(pd.DataFrame(placed, psms.index), confirmed, retimed)
 
 
-def is_data_independent(spectra: Spectra) -> bool:
-    """Whether the MS2 scans cycle through fixed windows that are wide, or that tile the range."""
-    fragments = spectra.headers[spectra.headers["level"] == 2].dropna(subset="precursor_mz")
-    centres = np.unique(fragments["precursor_mz"].round(2))
-    if not len(centres):
-        return False
-    cycles, width = len(fragments) / len(centres), fragments["isolation_width"].median()
-    gaps = np.diff(centres)
-    tiled = len(gaps) >= 4 and np.mean(np.abs(gaps / np.median(gaps) - 1) < 0.1) > 0.8
-    unstated = np.isnan(width) and len(centres) >= 8 and cycles >= 50
-    return bool(width >= 20 or unstated or (cycles >= 3 and (width > 5 or tiled)))
-
-
-def _lookup(keys: pd.Series, wanted: pd.Series) -> Integers:
-    rows = pd.Series(np.arange(len(keys)), index=keys.to_numpy())
-    return rows[~rows.index.duplicated()].reindex(wanted.to_numpy()).fillna(-1).to_numpy(np.intp)
-
-
-def _nearest_fragment_scan(psms: pd.DataFrame, headers: pd.DataFrame) -> Integers:
-    """Of the MS2 scans at a PSM's time, which engines round, the one nearest in precursor m/z."""
-    scans = headers.dropna(subset=["retention_time", "precursor_mz"]).sort_values("retention_time")
+def _locate(psms: pd.DataFrame, scans: pd.DataFrame) -> Integers:
+    """Each PSM's place among the scans, or -1: by native id, else scan number, else time."""
     if scans.empty:
         return np.full(len(psms), -1)
-    times, time = scans["retention_time"].to_numpy(), psms["retention_time"].to_numpy()[:, None]
-    near = np.clip(np.searchsorted(times, time) + np.arange(-20, 20), 0, len(times) - 1)
-    gap = np.abs(times[near] - time)
-    offset = np.abs(scans["precursor_mz"].to_numpy()[near] - psms["mz"].to_numpy()[:, None])
-    cost = np.where(gap <= _SAME_TIME, gap + np.nan_to_num(offset), np.inf)
-    best = near[np.arange(len(psms)), cost.argmin(axis=1)]
-    return np.where(np.isfinite(cost.min(axis=1)), scans.index.to_numpy()[best], -1)
+    ids = scans["native_id"].drop_duplicates()
+    at = np.append(ids.index, -1)[pd.Index(ids).get_indexer(psms["spectrum"])]
+    at[(psms["spectrum"] == "").to_numpy()] = -1
+    if (lost := at < 0).any():
+        at[lost] = _by_number(psms[lost], scans)
+    unsure = ~_same_precursor(psms, scans, at)
+    by_time = np.full(len(psms), -1)
+    by_time[unsure] = _by_time(psms[unsure], scans)
+    # Cutting or converting a file renumbers its scans; then the time is the better witness.
+    doubtful = unsure & _same_precursor(psms, scans, by_time)
+    return np.where((at < 0) | doubtful, by_time, at)
 
 
-def _same_precursor(psms: pd.DataFrame, headers: pd.DataFrame, row: Integers) -> np.ndarray:
-    precursor = np.append(headers["precursor_mz"].to_numpy(), np.nan)[row]
-    return np.abs(precursor - psms["mz"].to_numpy()) <= _PRECURSOR_TOLERANCE
+def _by_number(psms: pd.DataFrame, scans: pd.DataFrame) -> Integers:
+    """Where native ids hold no unique number, engines count the scans, each in its own way.
+
+    The way that finds the most precursors is taken; the native ids' numbers on a tie.
+    """
+    wanted = psms["scan"].to_numpy(float)
+    if (wanted == 0).any():
+        wanted = np.where(wanted > 0, wanted, scan_numbers(psms["spectrum"]))
+    if np.isnan(wanted).all():
+        return np.full(len(psms), -1)
+    row, rank = scans["row"].to_numpy(), np.arange(len(scans))
+    native = scan_numbers(scans["native_id"]).to_numpy()
+    best, most = np.full(len(psms), -1), -1
+    for numbers in (np.where(np.isnan(native), row + 1, native), row + 1, row, rank + 1, rank):
+        order = np.argsort(numbers, kind="stable")
+        start, end = (np.searchsorted(numbers[order], wanted, side) for side in ("left", "right"))
+        psm, place = expand_ranges(start, end - start)
+        at = _closest(psms, scans, psm, order[place])
+        found = _same_precursor(psms, scans, at).sum()
+        if most < 0 or found > max(most, len(psms) / 2):
+            best, most = at, found
+        if most > 0.9 * len(psms):
+            break
+    return best
+
+
+def _by_time(psms: pd.DataFrame, scans: pd.DataFrame) -> Integers:
+    """Of the scans at a PSM's time, which engines round, the one nearest in precursor m/z."""
+    timed = scans["retention_time"].dropna().sort_values(kind="stable")
+    times, time = timed.to_numpy(), psms["retention_time"].to_numpy()
+    start, end = (
+        np.searchsorted(times, time - _SAME_TIME),
+        np.searchsorted(times, time + _SAME_TIME),
+    )
+    psm, place = expand_ranges(start, end - start)
+    return _closest(psms, scans, psm, timed.index.to_numpy()[place])
+
+
+def _closest(psms: pd.DataFrame, scans: pd.DataFrame, psm: Integers, at: Integers) -> Integers:
+    """Of the pairs of `psm` and scan, each PSM's nearest in precursor m/z and time; else -1."""
+    gap = scans["retention_time"].to_numpy()[at] - psms["retention_time"].to_numpy()[psm]
+    cost = np.nan_to_num(_precursor_gaps(psms, scans, psm, at), nan=_PRECURSOR_TOLERANCE)
+    cost += np.minimum(np.nan_to_num(np.abs(gap)), _SAME_TIME)
+    order = np.lexsort((cost, psm))
+    found, first = np.unique(psm[order], return_index=True)
+    closest = np.full(len(psms), -1)
+    closest[found] = at[order[first]]
+    return closest
+
+
+def _precursor_gaps(psms: pd.DataFrame, scans: pd.DataFrame, psm: Integers, at: Integers) -> Floats:
+    """In m/z. A PSM that states no precursor has its peptide's, at whichever charge fits."""
+    precursor = np.append(scans["precursor_mz"].to_numpy(), np.nan)[at]
+    mass, charge, mz = (psms[name].to_numpy()[psm] for name in ("mass", "charge", "mz"))
+    charge = np.where(charge > 0, charge, _nearest_charges(mass, precursor))
+    return np.abs(precursor - np.where(np.isnan(mz), mass_to_charge(mass, charge), mz))
+
+
+def _same_precursor(psms: pd.DataFrame, scans: pd.DataFrame, at: Integers) -> Flags:
+    half_width = np.append(scans["isolation_width"].to_numpy(), np.nan)[at] / 2
+    gaps = _precursor_gaps(psms, scans, np.arange(len(psms)), at)
+    return gaps <= np.fmax(_PRECURSOR_TOLERANCE, half_width)
+
+
+def _nearest_charges(mass: Floats, mz: Floats) -> Integers:
+    return np.nan_to_num(np.rint(mass / np.maximum(mz - PROTON, 1))).clip(1, 200).astype(int)
+
+
+def _charges(mass: Floats, mz: Floats) -> Integers:
+    """The charge at which a peptide has this m/z, or 0. An instrument's own guess may be wrong."""
+    charge = _nearest_charges(mass, mz)
+    return charge * (np.abs(mass_to_charge(mass, charge) - mz) <= _PRECURSOR_TOLERANCE)

@@ -1,10 +1,11 @@
 """Isotope traces: the intensities of many ions over time, as one block of numbers.
 
 A table of targets has the columns `mz` (monoisotopic, theoretical), `charge`, `time` (seconds),
-`voltage`, and `plus_one` and `plus_two` from `isotopes.heavy_atom_rates`.
+`voltage`, `mobility` (NaN if unknown), and those of `with_isotopes`.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,99 +13,168 @@ import pandas as pd
 from abundia.data.arrays import Floats, Integers
 from abundia.data.peptides import ISOTOPE_SPACING
 from abundia.extraction.calibration import Calibration
-from abundia.extraction.isotopes import isotope_shares
+from abundia.extraction.isotopes import ELEMENTS, isotope_patterns
 from abundia.extraction.peak_index import PeakIndex
 
 ISOTOPES = 4
-_MOST_POINTS = 64
+# Points per trace. Over a window of 14 sigmas, that is more than two per sigma.
+_MOST_POINTS, _FEWEST_POINTS = 32, 9
+# The first of each is of the isotope before the lightest traced one.
+SHARES = [f"share_{k}" for k in range(ISOTOPES + 1)]
+SHIFTS = [f"shift_{k}" for k in range(ISOTOPES + 1)]
 
 
 @dataclass(frozen=True)
 class Traces:
-    """Arrays by (isotope, ion, point), or by the axes of these that they vary along.
+    """Arrays by (isotope, point, ion), or by the axes of these that they vary along.
 
-    `time` is in seconds from the target's. `share` is each isotope's part of the ion's whole
-    signal. `before` is the trace one isotope below the first, less what the ion itself puts there.
-    `mass_error` is in units of the run's spread. `floor` is the weakest signal that would have
-    been recorded.
+    A point is the mean of `scans` consecutive scans, of which the part `seen` had a peak. `time`
+    is in seconds from the target's. `share` is each isotope's part of the ion's whole signal.
+    `before` is the trace one isotope below the lightest, less what the ion itself puts there.
+    `mass_error` is in ppm. `floor` is the weakest peak that would have been recorded.
+    `mobility` is the mean of the main isotope's peaks, if they have one.
     """
 
     time: Floats
     intensity: Floats
+    seen: Floats
+    scans: Floats
     mass_error: Floats
     before: Floats
     share: Floats
     floor: Floats
+    mobility: Floats | None = None
+
+    @cached_property
+    def limit(self) -> Floats:
+        """How high an absent peak may have been: the floor, or as high as its neighbours in time.
+
+        Peak pickers drop a peak now and then, and a close one in m/z may draw it off its mass.
+        """
+        height = self.intensity / np.maximum(self.seen, np.float32(1e-3))
+        around = np.zeros_like(height)
+        around[:, 1:] = height[:, :-1]
+        around[:, :-1] += height[:, 1:]
+        return np.maximum(np.maximum(around / 2, height), self.floor)
 
 
 @dataclass(frozen=True)
 class Fit:
     """Per ion its abundance, its apex (from the target's time) and its sigma, in seconds.
 
-    `fitted` is the model at the points of the traces.
+    `fitted` is the model at the points of the traces. `variance` is that of the area's natural
+    logarithm. `breadth` is the logarithm of area over height, less what was expected. It has
+    its own variance, the part of its precision that is due to the data, and its `covariance`
+    with the log area.
     """
 
     area: Floats
     apex: Floats
     sigma: Floats
+    skew: Floats
     fitted: Floats
+    variance: Floats
+    breadth: Floats
+    breadth_variance: Floats
+    breadth_precision: Floats
+    covariance: Floats
 
 
-def scan_windows(index: PeakIndex, time: Floats, reach: float) -> tuple[Integers, Integers, int]:
-    """Each window's first scan and scans per point, and the number of points in all of them."""
-    times = index.times
-    start, end = np.searchsorted(times, time - reach), np.searchsorted(times, time + reach)
-    points = int(min(np.clip(np.percentile(end - start, 90), 9, _MOST_POINTS), len(times)))
-    stride = np.clip(np.ceil((end - start) / points - 0.25).astype(int), 1, len(times) // points)
-    first = np.searchsorted(times, time) - stride * points // 2
-    return np.clip(first, 0, len(times) - stride * points), stride, points
+def with_isotopes(ions: pd.DataFrame, strongest: bool) -> pd.DataFrame:
+    """The ions with `SHARES` and `SHIFTS` (daltons) in place of their `ELEMENTS`.
 
-
-def trace_ions(
-    index: PeakIndex, targets: pd.DataFrame, calibration: Calibration, reach: float, strongest: bool
-) -> Traces:
-    """Four isotopes, the first or else the `strongest`, to `reach` seconds from each target."""
-    time, (isotope, share) = targets["time"].to_numpy(), _traced_isotopes(targets, strongest)
-    spacing = ISOTOPE_SPACING / targets["charge"].to_numpy()
-    mz = calibration.observed_mz(targets) + isotope * spacing
-    margin = np.minimum(mz * calibration.tolerance * 1e-6, spacing / 2)
-
-    first, stride, points = scan_windows(index, time, reach)
-    hits = index.find(
-        mz.ravel(), margin.ravel(), np.tile(first, len(mz)), np.tile(stride * points, len(mz))
+    The isotopes are the `strongest`, in falling order, or else the first.
+    """
+    number, share, shift = isotope_patterns(ions[ELEMENTS].to_numpy(float))
+    order = -share if strongest else np.where(number < 0, np.inf, number)
+    traced = np.argsort(order, axis=1, kind="stable")[:, :ISOTOPES]
+    traced = np.column_stack([traced.min(axis=1) - 1, traced])
+    shares = np.maximum(np.take_along_axis(share, traced, 1), 1e-6).astype(np.float32)
+    columns = zip(
+        SHARES + SHIFTS, [*shares.T, *np.take_along_axis(shift, traced, 1).T], strict=True
     )
-    ion = hits.window % len(time)
-    cell = hits.window * points + (hits.scan - first[ion]) // stride[ion]
-    total, moment = (
-        np.bincount(cell, weights, mz.size * points).reshape(*mz.shape, -1).astype(np.float32)
-        for weights in (hits.intensity, hits.intensity * hits.offset)
+    return ions.drop(columns=ELEMENTS).assign(**dict(columns))
+
+
+class Grid:
+    """A run's scans in bins, so that a window of `reach` seconds each way has few `points`.
+
+    A `fine` grid has twice as many.
+    """
+
+    def __init__(self, index: PeakIndex, reach: float, fine: bool = False) -> None:
+        times = index.times
+        step = 2 * reach / (_MOST_POINTS * (1 + fine))
+        cycle = float(np.median(np.diff(times)))
+        # Whole cycles keep the bins of a steady run alike. They start between two scans.
+        step = max(np.ceil(step / cycle - 0.25), 1) * cycle if cycle > 0 else step
+        _, first, self.bin = np.unique(
+            np.floor((times - times[0] + cycle / 2) / step), return_index=True, return_inverse=True
+        )
+        self.index, self.edges = index, np.append(first, len(times))
+        self.scans = np.diff(self.edges).astype(np.float32)
+        self.times = np.add.reduceat(times, first) / self.scans
+        self.floor = np.add.reduceat(index.floor, first) / self.scans
+        within = np.searchsorted(self.times, self.times + 2 * reach) - np.arange(len(first))
+        self.points = int(min(max(np.percentile(within, 90), _FEWEST_POINTS), len(first)))
+
+    def first_bins(self, time: Floats) -> Integers:
+        """Where the windows about these times start."""
+        first = np.searchsorted(self.times, time) - self.points // 2
+        return np.clip(first, 0, len(self.times) - self.points)
+
+
+def trace_ions(grid: Grid, targets: pd.DataFrame, calibration: Calibration) -> Traces:
+    """The isotopes of each target, in a window about its time."""
+    time, charge = targets["time"].to_numpy(), targets["charge"].to_numpy()
+    share, shift = (np.ascontiguousarray(targets[c].to_numpy().T) for c in (SHARES, SHIFTS))
+    # An isotope is a cluster of masses. Its centroid lies between their mean and that of carbon
+    # 13 alone, by how well they are resolved.
+    slack = (np.rint(shift) * ISOTOPE_SPACING - shift) / (2 * charge)
+    mz = calibration.observed_mz(targets) + shift / charge + slack
+    margin = np.minimum(mz * calibration.tolerance * 1e-6 + np.abs(slack), 0.5 / charge)
+
+    first = grid.first_bins(time)
+    start, end = grid.edges[first], grid.edges[first + grid.points]
+    hits = grid.index.find(
+        mz.ravel(),
+        margin.ravel(),
+        np.tile(start, len(mz)),
+        np.tile(end - start, len(mz)),
+        calibration.mobility_windows(np.tile(targets["mobility"].to_numpy(), len(mz))),
     )
-    unit = (mz * calibration.mass_spread * 1e-6).astype(np.float32)[:, :, None]
-    error = moment / (np.maximum(total, 1e-20) * unit)
-    total /= stride.astype(np.float32)[:, None]
+    corner = (np.arange(len(mz))[:, None] * grid.points - first) * len(time) + np.arange(len(time))
+    cell = corner.ravel()[hits.window] + grid.bin[hits.scan] * len(time)
+
+    def summed(weights: Floats | None) -> Floats:
+        sums = np.bincount(cell, weights, mz.size * grid.points)
+        return sums.astype(np.float32).reshape(len(mz), grid.points, -1)
+
+    bins = first + np.arange(grid.points)[:, None]
+    total, scans = summed(hits.intensity), grid.scans[bins]
+    divisor = np.maximum(total, np.float32(1e-20))
+    error, free = summed(hits.intensity * hits.offset) / divisor, np.abs(slack, dtype="f4")[:, None]
+    error = (error - np.clip(error, -free, free)) * (1e6 / mz[:, None]).astype(np.float32)
+    mobility = None
+    if hits.mobility is not None:
+        mobility = summed(hits.intensity * hits.mobility)[1] / divisor[1]
+    seen = np.minimum(summed(None) / scans, 1)
+    total /= scans
 
     # Where isotopes are not resolved, only their sum is known: it is dealt out as expected.
-    merged = mz[1] * calibration.mass_spread * 1e-6 > spacing / 10
-    dealt = (share / share.sum(axis=0))[:, merged, None]
-    total[:, merged], error[:, merged] = total[:, merged].sum(axis=0) * dealt, 0
+    if (merged := mz[1] * calibration.mass_spread * 1e-6 > 0.1 / charge).any():
+        dealt = (share / share.sum(axis=0))[:, None, merged]
+        total[..., merged], error[..., merged] = total[..., merged].sum(axis=0) * dealt, 0
+        seen[..., merged] = np.minimum(seen[..., merged].sum(axis=0), 1)
 
-    edges = first[:, None] + stride[:, None] * np.arange(points + 1)
-    centres = np.diff(np.r_[0, np.cumsum(index.times)][edges]) / stride[:, None]
     return Traces(
-        time=(centres - time[:, None]).astype(np.float32),
+        time=(grid.times[bins] - time).astype(np.float32),
         intensity=total[1:],
+        seen=seen[1:],
+        scans=scans,
         mass_error=error[1:],
-        before=np.maximum(total[0] - total[1] * (share[0] / share[1])[:, None], 0),
+        before=np.maximum(total[0] - total[1] * (share[0] / share[1]), 0),
         share=share[1:],
-        floor=index.floor[edges[:, points // 2]],
+        floor=grid.floor[bins],
+        mobility=mobility,
     )
-
-
-def _traced_isotopes(targets: pd.DataFrame, strongest: bool) -> tuple[Integers, Floats]:
-    """The numbers and shares of the isotopes, led by the one before the first."""
-    rate = targets["plus_one"].to_numpy()
-    shares = isotope_shares(rate, targets["plus_two"].to_numpy())
-    lowest = np.clip(rate - 1.5, 0, len(shares) - ISOTOPES).astype(int) * strongest
-    isotope = lowest + np.arange(-1, ISOTOPES)[:, None]
-    share = np.take_along_axis(shares, isotope, 0) * (isotope >= 0)
-    return isotope, np.maximum(share, 1e-6).astype(np.float32)

@@ -1,84 +1,83 @@
-"""Matching between runs: seeking ions where they were not identified, against decoys.
+"""Matching between runs, in one run: seeking ions where they were not identified.
 
-Each ion is sought twice at its predicted time: at its own mass, and as a decoy at a mass that
-another peptide could have. The better match of the two competes for a place in the list, so
-decoys win as often as absent ions do.
+Each ion is sought at its predicted time and mobility, with the width that it has elsewhere: at
+its own mass, and as a decoy at a mass that another peptide could have.
 """
 
 import numpy as np
 import pandas as pd
 
-from abundia.confidence.qvalues import target_decoy_qvalues
-from abundia.data.arrays import Flags, Floats, expand_ranges
-from abundia.extraction.features import FITTED, Meter
+from abundia.extraction.chance import (
+    DECOY_SHIFTS,
+    at_wrong_mass,
+    foreign_evidence,
+    foreign_probability,
+    with_doubt,
+)
+from abundia.extraction.claims import same_features
+from abundia.extraction.features import Meter
+from abundia.extraction.judgement import FITTED
 
-# Two carbons and a hydrogen for a nitrogen: a possible formula, well clear of the ion's isotopes.
-DECOY_SHIFT = 11.004751
-CANDIDATES = ["ion", "decoy", "score", "intensity", "apex", "rt_sigma", "fit_quality", "voltage"]
 # With more scatter than this many sigmas, a window is too coarse to do more than find the apex.
 _COARSE = 3
+# Decoys per run: an FDR of 1% then rests on some tens of them.
+_ENOUGH_DECOYS = 4000
+MATCHED = [
+    "intensity",
+    "variance",
+    "retention_time",
+    "rt_sigma",
+    "fit_quality",
+    "voltage",
+    "mobility",
+]
 
 
 def seek_transfers(
-    meter: Meter, wanted: pd.DataFrame, scatter: float, taken: pd.DataFrame
+    meter: Meter, wanted: pd.DataFrame, scatter: float, strays: float, taken: pd.DataFrame
 ) -> pd.DataFrame:
-    """The columns `CANDIDATES` of the better match, target or decoy, of each wanted `ion`.
+    """Whatever is found for each wanted `species` and for its decoy, which is `shifted`.
 
-    `scatter` is that of the predicted times, in seconds. `taken` has the `mz`, `charge`, `apex`
-    and `voltage` of the features that identified ions already explain.
+    `scatter` is that of the predicted times, in seconds, with a share of `strays`. `taken` has
+    the features that identified ions already explain.
     """
-    sigma = meter.calibration.sigma
-    scatter = max(scatter, sigma / 4)
-    wanted = wanted[wanted["voltage"].isin(list(meter.signals.centroids))].assign(decoy=False)
+    run = meter.calibration
+    scatter = max(scatter, run.sigma / 4)
+    wanted = wanted[wanted["voltage"].isin(list(meter.signals.centroids))]
     if wanted.empty:
-        return wanted.reindex(columns=CANDIDATES)
-    decoys = wanted.assign(mz=wanted["mz"] + DECOY_SHIFT / wanted["charge"], decoy=True)
-    targets = pd.concat([decoys, wanted], ignore_index=True)
-    found = meter.measure(targets, scatter)
-    if scatter > _COARSE * sigma:
-        found = meter.measure(targets.assign(time=found["apex"]), sigma)
-        found["time"] = targets["time"]
-    found = found[found["status"] == FITTED]
-    found = found.assign(score=_score(found, scatter, sigma))
-    found = found.sort_values("score", ascending=False, kind="stable")
-    found = found[~_is_taken(found, taken, meter.calibration.tolerance, sigma)]
-    return found.drop_duplicates("ion")[CANDIDATES].reset_index(drop=True)
-
-
-def transfer_qvalues(candidates: pd.DataFrame) -> Floats:
-    """The larger of two q-values: over the study, and among the candidate's like in its run.
-
-    The study's counts one decoy more than were seen, which a small group could not afford. The
-    groups, by `run` and by whether the ion's protein is `identified` there, keep a blank run or
-    an absent protein from being filled at the expense of the many sound transfers.
-    """
-    score, decoy = candidates["score"].to_numpy(float), candidates["decoy"].to_numpy(bool)
-    q_value = target_decoy_qvalues(score, decoy, np.zeros(len(score)))
-    for rows in candidates.groupby(["run", "identified"]).indices.values():
-        within = target_decoy_qvalues(score[rows], decoy[rows], np.ones(len(rows)))
-        q_value[rows] = np.maximum(q_value[rows], within)
-    return q_value
-
-
-def _score(found: pd.DataFrame, scatter: float, sigma: float) -> pd.Series:
-    """Higher is better. Deviations count as in a t distribution, so that none decides alone."""
-    delay = (found["apex"] - found["time"]) / scatter
-    return (
-        0.7 * np.log(found["points"])
-        - np.log(1.02 - found["fit_quality"])
-        - 4 * np.log1p(delay**2 / 4)
-        - 3 * np.log1p(found["mass_error"] ** 2 / 4)
-        - 3 * np.minimum(found["before"], 1)
-        - np.abs(np.log(found["rt_sigma"] / sigma))
+        return pd.DataFrame()
+    if np.isnan(run.mobility_reach):
+        wanted = wanted.assign(mobility=np.nan)
+    targets = pd.concat([wanted.assign(shifted=0.0), _decoys(wanted)], ignore_index=True)
+    found = meter.measure(targets, scatter, strays)
+    if scatter > _COARSE * run.sigma:
+        found = meter.measure(targets.assign(time=found["apex"]), run.sigma, strays)
+    found = targets.join(found)[found["status"] == FITTED]
+    drift = (found["found_mobility"] / found["mobility"] - 1) / run.mobility_reach
+    found = found.assign(
+        retention_time=found["apex"],
+        mobility=found["found_mobility"].where(found["mobility"].notna()),
     )
+    delay = ((found["apex"] - found["time"]) / scatter).to_numpy()
+    evidence = foreign_evidence(found, delay, strays, run)
+    foreign = foreign_probability(evidence, transfer=True)
+    found["variance"] = with_doubt(found["variance"], foreign)
+    evidence = evidence.assign(
+        foreign=foreign,
+        decoy_count=targets["shifted"].max(),
+        off_mobility=np.log1p((8 * drift.fillna(0)) ** 2 / 4),
+        misfit=np.log(1.02 - found["fit_quality"]),
+        few_peaks=-np.log(found["points"]),
+        too_narrow=(-found["breadth"].fillna(0) / run.width_spread).clip(0, 3),
+    )
+    free = np.bincount(same_features(found, taken, run)[0], minlength=len(found)) == 0
+    candidates = found[["species", "shifted", *MATCHED]].join(evidence.astype(np.float32))
+    return candidates[free].reset_index(drop=True)
 
 
-def _is_taken(found: pd.DataFrame, taken: pd.DataFrame, tolerance: float, sigma: float) -> Flags:
-    """Whether a match is an identified ion's feature, as that of an isomer may be."""
-    taken, mz = taken.sort_values("mz"), found["mz"].to_numpy()
-    low, high = (np.searchsorted(taken["mz"], mz * (1 + s * tolerance * 1e-6)) for s in (-1, 1))
-    match, other = expand_ranges(low, high - low)
-    same = np.ones(len(match), bool)
-    for name, within in (("charge", 0), ("voltage", 0), ("apex", sigma)):
-        same &= np.abs(found[name].to_numpy()[match] - taken[name].to_numpy()[other]) <= within
-    return np.bincount(match[same], minlength=len(found)) > 0
+def _decoys(wanted: pd.DataFrame) -> pd.DataFrame:
+    """Several for each ion where there are few, and one for every few where there are many."""
+    shifts = DECOY_SHIFTS[: max(_ENOUGH_DECOYS // len(wanted), 1)]
+    chosen = wanted.iloc[:: min(len(wanted) // _ENOUGH_DECOYS, 3) or 1]
+    decoys = pd.concat(at_wrong_mass(chosen, shift) for shift in shifts)
+    return decoys.assign(shifted=len(wanted) / len(decoys))

@@ -13,12 +13,13 @@ from abundia.data.arrays import Floats
 from abundia.data.peptides import ISOTOPE_SPACING
 from abundia.data.spectra import Peaks
 from abundia.extraction.centroids import is_profile
-from abundia.extraction.isotopes import average_rates, isotope_shares
+from abundia.extraction.isotopes import average_compositions, first_shares
 from abundia.extraction.trends import running_median
 
 # The baseline is a median over stretches much wider than an isotope pattern.
 _BASELINE_DALTONS = 30
 _ISOTOPE_TOLERANCE = 0.15
+_ISOTOPES = 24
 # A peak this many times as high as an isotope should be is another peptide's.
 _TOO_HIGH = 2.5
 _MOST_FILLED = 100
@@ -95,7 +96,7 @@ def _isotopes_summed(mz: Floats, intensity: Floats) -> Peaks:
     linked = np.abs(mz[following] - wanted) < _ISOTOPE_TOLERANCE
     if intensity[linked].sum() < 0.4 * intensity.sum():
         return mz, intensity
-    shares = isotope_shares(*average_rates(mz))
+    shares = first_shares(average_compositions(mz), _ISOTOPES)
     free, totals = np.ones(len(mz), bool), np.zeros(len(mz))
     while free.any():  # each round takes the patterns whose first peak follows no free one
         preceded = np.bincount(following[free & linked], minlength=len(mz)) > 0

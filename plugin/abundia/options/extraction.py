@@ -36,6 +36,13 @@ class ExtractionOptions(Options):
         maximum=3600,
         advanced=True,
     )
+    ion_fdr: float = option(
+        0.0,
+        "False discovery rate of the distinct ions of the whole study, where there are decoys. "
+        "0 takes the value of psm_fdr, and 1 keeps the ion of every accepted PSM.",
+        minimum=0,
+        maximum=1,
+    )
     transfer_fdr: float = option(
         0.01,
         "False discovery rate of the ions matched between runs. 0 turns matching off.",

@@ -1,17 +1,21 @@
 """The extraction stage: from accepted PSMs to ions."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from abundia.data.fits import ExampleFit
-from abundia.data.journal import Journal
+from abundia.data.fits import Extraction
+from abundia.data.journal import Journal, listed
+from abundia.data.records import RECORD
 from abundia.data.tables import conform_ions, protein_list, recoded, split_list
 from abundia.execution.workers import in_order
-from abundia.extraction.counts import ION, count_spectra
+from abundia.extraction.counts import count_spectra, ion_qvalues
 from abundia.formats.files.streams import PathLike
 from abundia.formats.spectra.reading import check_whole
+from abundia.options.confidence import ConfidenceOptions
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
 from abundia.pipeline.identifications import (
@@ -20,9 +24,6 @@ from abundia.pipeline.identifications import (
 )
 from abundia.pipeline.inputs import as_list
 from abundia.pipeline.intensities import add_intensities
-
-# Daltons: beyond a wrongly picked isotope or the edge of an isolation window.
-_WRONG_MASS = 7.0
 
 
 def checked_spectra(
@@ -38,41 +39,85 @@ def extract_ions(
     found: Identifications,
     spectra: dict[str, Path],
     design: pd.DataFrame,
+    confidence: ConfidenceOptions,
     options: ExtractionOptions,
     execution: ExecutionOptions,
     journal: Journal,
-) -> tuple[pd.DataFrame, tuple[ExampleFit, ...]]:
-    """The conformed ion table of the accepted PSMs, with no decoy protein, and a few fits."""
+) -> Extraction:
+    """The ions of the accepted PSMs. The ion table is conformed, and names no decoy protein."""
     check_quantifiable(found, execution.force, journal)
-    psms = found.psms[found.psms["accepted"]]
-    decoys = found.decoys.targets
-    targets = recoded(
-        psms["proteins"],
-        lambda cells: (protein_list(a for a in split_list(c) if a not in decoys) for c in cells),
-    )
-    psms = psms.assign(proteins=targets)
-    ions = count_spectra(psms, found.records)
-    fits: tuple[ExampleFit, ...] = ()
-    if spectra and len(psms):
-        psms = found.records.filled(psms)
-        for run in sorted(set(spectra) - set(ions["run"].unique())):
-            if found.files[run]:
-                journal.warn(f"{found.files[run]}: no PSM of the run {run} is accepted.")
-        _check_masses(psms, ions, journal)
-        runs = {run: (path, found.files[run]) for run, path in spectra.items()}
-        ions, fits = add_intensities(ions, psms, runs, design, options, execution, journal)
-    else:
+    _check_accepted(found, spectra, journal)
+    psms = _passing(found, confidence)
+
+    def count(psms: pd.DataFrame) -> pd.DataFrame:
+        ions = count_spectra(psms, found.records)
+        return _with_ion_fdr(ions, psms, options.ion_fdr or confidence.psm_fdr, journal)
+
+    if not (spectra and psms["accepted"].any()):
+        ions = count(psms)
+        ions = _ion_table(ions[ions.pop("accepted")])
         journal.info(f"Counted the spectra of {len(ions):,} ions.")
-    return conform_ions(ions, "the ion table"), fits
+        return Extraction(ions=ions, psms=found.psms)
+    runs = {run: (path, found.files[run]) for run, path in spectra.items()}
+    result = add_intensities(psms, found.records, count, runs, design, options, execution, journal)
+    placed = found.psms.copy(deep=False)
+    for name in (RECORD, "charge"):
+        column = placed[name].copy()
+        column.loc[result.psms.index] = result.psms[name]
+        placed[name] = column
+    return replace(result, ions=_ion_table(result.ions), psms=placed)
 
 
-def _check_masses(psms: pd.DataFrame, ions: pd.DataFrame, journal: Journal) -> None:
-    """Ions are traced at the m/z of their sequences, which must be that of their precursors."""
-    theoretical = ions["mz"].to_numpy()[psms.groupby(ION).ngroup()]
-    gap = (psms["mz"] - theoretical).abs() * psms["charge"]
-    if (wrong := gap > _WRONG_MASS).mean() > 0.02:
+def _check_accepted(found: Identifications, spectra: dict[str, Path], journal: Journal) -> None:
+    accepted = set(found.psms["run"][found.psms["accepted"]].unique())
+    if not accepted:
         journal.warn(
-            f"{wrong.sum():,} of {len(psms):,} PSMs, such as {psms['sequence'][wrong].iloc[0]}, do "
-            "not have their precursor's mass, so their intensities will be missing or wrong. If "
-            "their sequences lack a fixed modification, name it with -fixed_modifications."
+            f"{listed(sorted(set(found.files.values()) - {''}), 3)}: no PSM is accepted, so the "
+            "ion table is empty. Check the search, or loosen -psm_fdr (without decoys, "
+            "-min_psm_probability)."
         )
+        return
+    for run in sorted(set(spectra) - accepted):
+        if found.files[run]:
+            journal.warn(f"{found.files[run]}: no PSM of the run {run} is accepted.")
+
+
+def _passing(found: Identifications, options: ConfidenceOptions) -> pd.DataFrame:
+    """The accepted PSMs, without decoy proteins, and the decoys that would be if they were not."""
+    psms, decoys = found.psms, found.decoys.targets
+    certain = psms["probability"] >= options.min_psm_probability
+    passes = (psms["q_value"] <= options.psm_fdr) | (psms["q_value"].isna() & certain)
+    accepted = psms[psms["accepted"]]
+    # A decoy needs a run that is measured anyway, and a sequence that no target has.
+    passes &= psms["run"].isin(accepted["run"].unique())
+    passes &= ~psms["sequence"].isin(accepted["sequence"].unique())
+    psms = psms[psms["accepted"] | (psms["decoy"] & passes)]
+
+    def without_decoys(cell: str) -> str:
+        return protein_list(a for a in split_list(cell) if a not in decoys) or cell
+
+    return psms.assign(proteins=recoded(psms["proteins"], lambda cells: map(without_decoys, cells)))
+
+
+def _with_ion_fdr(
+    ions: pd.DataFrame, psms: pd.DataFrame, fdr: float, journal: Journal
+) -> pd.DataFrame:
+    """`ion_q_value`, NaN unless the PSMs have q-values, and whether each ion is `accepted`."""
+    if psms["q_value"].isna().all():
+        return ions.assign(ion_q_value=np.nan, accepted=True)
+    q_value = ion_qvalues(ions)
+    ions = ions.assign(ion_q_value=q_value.round(6), accepted=q_value <= fdr)
+    distinct = ions[~ions["decoy"]].drop_duplicates(["sequence", "charge"])["accepted"]
+    text = f"Accepted {distinct.sum():,} of {len(distinct):,} distinct ions at q <= {fdr:g}"
+    if distinct.mean() < 0.5:
+        journal.warn(f"{text}. Raise -ion_fdr to keep more of the accepted PSMs' ions.")
+    else:
+        journal.info(f"{text}.")
+    return ions
+
+
+def _ion_table(ions: pd.DataFrame) -> pd.DataFrame:
+    ions = ions[~ions["decoy"]].drop(columns="decoy")
+    if ions["ion_q_value"].isna().all():
+        ions = ions.drop(columns="ion_q_value")
+    return conform_ions(ions, "the ion table")

@@ -5,6 +5,7 @@ every decompression, read gzip without a copy on disk, and leave the MS2 peaks u
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from math import nan
 from pathlib import Path
@@ -36,6 +37,7 @@ _LIMITS = Limits(
 )
 # Index entries and chromatograms are asked for only so that they are freed.
 _INDEX_ENTRY = Record(lambda offset: (None, ()))
+_MZML, _MZXML, _NO_NATIVE_IDS = "MS:1000584", "MS:1000566", "MS:1000824"
 _FIRST_NUMBER = len(FIELDS) - len(NUMBERS)
 
 
@@ -79,19 +81,25 @@ def parse_spectra(path: PathLike, reduce: Reduction | None, templates: bool) -> 
     groups: dict[str, scan_elements.Terms] = {}
     record = scan_elements.MZXML_RECORD if mzxml else scan_elements.mzml_record(groups)
     records = {"scan" if mzxml else "spectrum": record, "offset": _INDEX_ENTRY}
-    others = ("referenceableParamGroup", "chromatogram")
-    scans = _Scans(reduce)
+    others = ("referenceableParamGroup", "sourceFile", "chromatogram")
+    scans, id_formats = _Scans(reduce), set[str]()
     for name, element, described in stream_records(path, records, others, _LIMITS, templates):
         try:
             if name == "referenceableParamGroup":
                 terms = scan_elements.terms_of(element, groups).items()
                 groups.setdefault(element.attrib["id"], {a: dict(t.items()) for a, t in terms})
+            elif name == "sourceFile":
+                names = {t.get("accession"): t.get("name", "") for t in element.iter("{*}cvParam")}
+                id_formats |= {a for a, text in names.items() if a and "nativeID format" in text}
             elif name != "offset":
                 for layout, values in described:
                     scans.add(layout, values)
         except (KeyError, ValueError, OverflowError) as error:
             raise malformed(path, element, error) from error
-    return scans.spectra(str(path), "scan=" if mzxml else "")
+    spectra = scans.spectra(str(path), "scan=" if mzxml else "")
+    id_formats.discard(_NO_NATIVE_IDS)
+    id_format = id_formats.pop() if len(id_formats) == 1 else ""
+    return replace(spectra, file_format=_MZXML if mzxml else _MZML, id_format=id_format)
 
 
 class _Scans:
@@ -112,7 +120,7 @@ class _Scans:
         if not 0 <= (points := int(stated_points)) <= MAX_POINTS:
             raise ValueError(f"it states {points:,} points, and the limit is {MAX_POINTS:,}")
         self._texts += (native_id, configuration, filter_, layout.representation)
-        self._numbers += (level, points, layout.seconds(time))
+        self._numbers += (level, points, layout.polarity, layout.seconds(time))
         self._numbers += [float(v) if v else nan for v in values[_FIRST_NUMBER : len(FIELDS)]]
         if level == 1:
             self._add_peaks(layout, values[len(FIELDS) :], points)
@@ -139,7 +147,7 @@ class _Scans:
             self._peaks.append(peaks)
 
     def spectra(self, source: str, id_prefix: str) -> Spectra:
-        names = ("level", "points", "retention_time", *NUMBERS)
+        names = ("level", "points", "polarity", "retention_time", *NUMBERS)
         stated = pd.DataFrame(np.reshape(self._numbers, (-1, len(names))), columns=names)
         texts = ("native_id", "configuration", "filter", "representation")
         headers = pd.DataFrame(
@@ -151,7 +159,9 @@ class _Scans:
             points=stated["points"].astype(int),
             precursor_mz=stated["selected_mz"].fillna(stated["target_mz"]),
             isolation_width=stated["lower_offset"] + stated["upper_offset"],
-            **stated[["retention_time", "precursor_charge", "faims_voltage", "ion_mobility"]],
+            **stated[
+                ["retention_time", "polarity", "precursor_charge", "faims_voltage", "ion_mobility"]
+            ],
         )
         mobility = None
         if any(len(scan) == 3 for scan in self._peaks):

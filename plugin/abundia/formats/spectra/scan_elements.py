@@ -54,6 +54,7 @@ class Layout:
     representation: str
     windows: int
     arrays: tuple[tuple[str, Encoding], ...]
+    polarity: float
 
 
 def mzml_record(groups: Mapping[str, Terms]) -> Record:
@@ -99,6 +100,7 @@ def _describe_spectrum(spectrum: Element, groups: Mapping[str, Terms]) -> Descri
         "centroid" if "MS:1000127" in terms else "profile" if "MS:1000128" in terms else "",
         len(windows),
         tuple(arrays),
+        -1 if "MS:1000129" in terms else 1 if "MS:1000130" in terms else nan,
     )
     return layout, values
 
@@ -146,7 +148,8 @@ def _describe_scan(scan: Element) -> Description:
             arrays.append((content, Encoding(dtype, peaks.get("compressionType") == "zlib")))
             values.append(peaks.text or "")
     representation = _CENTROIDED.get(scan.get("centroided"), "")
-    return Layout(_duration, 0, representation, 1, tuple(arrays)), values
+    polarity = {"+": 1, "-": -1}.get(scan.get("polarity"), nan)
+    return Layout(_duration, 0, representation, 1, tuple(arrays), polarity), values
 
 
 def _duration(duration: str) -> float:
@@ -158,5 +161,6 @@ def _duration(duration: str) -> float:
 
 
 MZXML_RECORD = Record(
-    _describe_scan, frozenset({"centroided", "contentType", "precision", "compressionType"})
+    _describe_scan,
+    frozenset({"centroided", "polarity", "contentType", "precision", "compressionType"}),
 )

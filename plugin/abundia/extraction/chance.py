@@ -1,0 +1,73 @@
+"""The probability that a fitted feature is not the ion's, but another's that lies in its window.
+
+In a crowded run, a weak ion is often hidden by a stronger one of nearly its mass. Such a feature
+falls anywhere in the window, whereas the ion's own keeps to its mass and time. So
+
+    logit P(foreign) = k + k_c log c + k_m log(1 + m^2 / 4) - k_t log p(d) + k_b b + k_w w,
+
+where c is the share of windows at a wrong mass that hold so strong a feature in this run, m the
+mass error in standard deviations, p(d) the density of the apex's distance from where it was
+expected, b the relative signal one isotope too low, and w the log width in excess of the usual,
+in standard deviations. The model is this project's own.
+"""
+
+import numpy as np
+import pandas as pd
+
+from abundia.data.arrays import Floats
+from abundia.extraction.calibration import Calibration, Curve
+from abundia.extraction.trends import near_or_stray
+
+# Daltons, clear of the ion's isotopes and of common losses and adducts. Peptide masses cluster at
+# multiples of 1.0005, so these are masses that another peptide could have.
+DECOY_SHIFTS = 1.0005 * np.array([11, -11, 7, -9, 13, -13])
+# k, and the other weights. They are those of a logistic regression on a simulated crowded study,
+# but for k_c: that study has one level of crowding, and a sparse run must lose no ion.
+_BASE_ODDS = -4.6
+_WEIGHTS = {"chance": 0.6, "off_mass": 1.65, "off_time": 0.67, "before": 1.7, "too_broad": 0.4}
+# For a transfer, the FDR judges the time, and the ion's own width is known from other runs.
+_TRANSFER_WEIGHTS = _WEIGHTS | {"off_time": 0.0, "too_broad": 1.2}
+_TRANSFER_ODDS = -4.0
+# A wrong value does more harm than a missing one, the more so without an identification.
+MOST_FOREIGN, MOST_FOREIGN_TRANSFER = 0.3, 0.12
+_FURTHEST = 12  # standard deviations: real mass errors have long tails
+_KNOTS = 30
+
+
+def at_wrong_mass(targets: pd.DataFrame, shift: float = DECOY_SHIFTS[0]) -> pd.DataFrame:
+    """Decoys: whatever is found for them is there by chance."""
+    return targets.assign(mz=targets["mz"] + shift / targets["charge"])
+
+
+def chance_curve(decoy_areas: Floats) -> Curve:
+    """log c against log area, from the areas found for some decoys (NaN where none was)."""
+    found = np.sort(np.log(decoy_areas[decoy_areas > 0]))[::-1]
+    ranks = np.unique(np.geomspace(1, max(len(found), 1), _KNOTS).round().astype(int))[::-1]
+    areas = found[ranks - 1] if len(found) else np.zeros(1)
+    # The added windows keep a run with a handful of ions from counting as crowded.
+    return areas, np.log(ranks / (len(decoy_areas) + 50))
+
+
+def foreign_evidence(
+    found: pd.DataFrame, delay: Floats, strays: float, run: Calibration
+) -> pd.DataFrame:
+    """The terms of the formula. `delay` is d in standard deviations, with a share of `strays`."""
+    terms = {
+        "chance": np.interp(np.log(found["intensity"]), *run.chance),
+        "off_mass": np.log1p(found["mass_error"].clip(-_FURTHEST, _FURTHEST) ** 2 / 4),
+        "off_time": -near_or_stray(delay, strays),
+        "before": found["before"].clip(0, 1),
+        "too_broad": (found["breadth"].fillna(0) / run.width_spread).clip(0, 3),
+    }
+    return pd.DataFrame(terms, found.index)
+
+
+def foreign_probability(evidence: pd.DataFrame, transfer: bool = False) -> Floats:
+    odds, weights = (_TRANSFER_ODDS, _TRANSFER_WEIGHTS) if transfer else (_BASE_ODDS, _WEIGHTS)
+    odds = odds + evidence[list(weights)].to_numpy(float) @ list(weights.values())
+    return 1 / (1 + np.exp(-odds))
+
+
+def with_doubt(variance: pd.Series, foreign: Floats) -> pd.Series:
+    """The variance of a log area, with the error that a foreign feature would bring."""
+    return variance + foreign
