@@ -153,6 +153,11 @@ inputs:
     doc: "Half width of the window around an identification, in seconds. 0 derives it from the width of each run's peaks. Default: 0.0."
     inputBinding:
       prefix: "-rt_window"
+  ion_fdr:
+    type: "double?"
+    doc: "False discovery rate of the distinct ions of the whole study, where there are decoys. 0 takes the value of psm_fdr, and 1 keeps the ion of every accepted PSM. Default: 0.0."
+    inputBinding:
+      prefix: "-ion_fdr"
   transfer_fdr:
     type: "double?"
     doc: "False discovery rate of the ions matched between runs. 0 turns matching off. Default: 0.01."

@@ -46,6 +46,7 @@ $il_equivalent
 -method=${shlex.quote(str($method or ''))}
 -mz_tolerance=${shlex.quote(str($advanced.mz_tolerance))}
 -rt_window=${shlex.quote(str($advanced.rt_window))}
+-ion_fdr=${shlex.quote(str($ion_fdr))}
 -transfer_fdr=${shlex.quote(str($transfer_fdr))}
 $advanced.force
 ]]></command>
@@ -70,6 +71,7 @@ $advanced.force
       <option value="milac" selected="false">milac</option>
       <option value="milac_profile" selected="false">milac_profile</option>
     </param>
+    <param name="ion_fdr" type="float" value="0.0" min="0" max="1" label="ion_fdr" help="False discovery rate of the distinct ions of the whole study, where there are decoys. 0 takes the value of psm_fdr, and 1 keeps the ion of every accepted PSM."/>
     <param name="transfer_fdr" type="float" value="0.01" min="0" max="1" label="transfer_fdr" help="False discovery rate of the ions matched between runs. 0 turns matching off."/>
     <section name="advanced" title="Advanced options">
       <param name="fixed_modifications" type="text" value="Carbamidomethyl (C)" label="fixed_modifications, separated by commas" help="The search's fixed modifications, for results whose sequences leave them out. Each is a Unimod name or a mass, with its site; 'none' says there were none.">

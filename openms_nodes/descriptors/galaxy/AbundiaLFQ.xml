@@ -76,6 +76,7 @@ $advanced.plain_counts
 -extraction_method=${shlex.quote(str($extraction_method or ''))}
 -mz_tolerance=${shlex.quote(str($advanced.mz_tolerance))}
 -rt_window=${shlex.quote(str($advanced.rt_window))}
+-ion_fdr=${shlex.quote(str($ion_fdr))}
 -transfer_fdr=${shlex.quote(str($transfer_fdr))}
 -method=${shlex.quote(str($method or ''))}
 -measure=${shlex.quote(str($measure or ''))}
@@ -145,6 +146,7 @@ $advanced.force
       <option value="milac" selected="false">milac</option>
       <option value="milac_profile" selected="false">milac_profile</option>
     </param>
+    <param name="ion_fdr" type="float" value="0.0" min="0" max="1" label="ion_fdr" help="False discovery rate of the distinct ions of the whole study, where there are decoys. 0 takes the value of psm_fdr, and 1 keeps the ion of every accepted PSM."/>
     <param name="transfer_fdr" type="float" value="0.01" min="0" max="1" label="transfer_fdr" help="False discovery rate of the ions matched between runs. 0 turns matching off."/>
     <param name="method" type="select" multiple="false" label="method" help="Quantification method. 'latent' is comparable across both proteins and samples; lin1 to expd are Bonner and Liu's; 'timm' divides each intensity by its predicted response. nsaf and empai take counts where there are any, unless -measure names a signal.">
       <option value="latent" selected="true">latent</option>
