@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 import pytest
 
-from abundia.errors import InputCorruptError
+from abundia.errors import AbundiaError, InputCorruptError
 from abundia.formats.files import xml_records
 from support.both_paths import assert_alike, parser_for
 from support.resources import shared
@@ -136,3 +136,17 @@ def test_real_files(lifted, monkeypatch):
         assert_alike(parse(True), parse(False))
         helped += sum(lifted) > 0
     assert len(names) >= 30 and helped >= 20
+
+
+@pytest.mark.parametrize("odd", ["", "nan", "1e999", "9" * 400])
+@pytest.mark.parametrize("name", FILES)
+def test_an_odd_value_anywhere_is_read_or_gets_a_message(tmp_path, name, odd):
+    text, outcomes = FILES[name](2), set()
+    last = {m[1]: m.span(2) for m in re.finditer(r'((?:MS:\d+" name="" )?\w+)="([^"]*)', text)}
+    for start, end in last.values():
+        try:
+            xml_records.with_fallback(read(tmp_path, name, text[:start] + odd + text[end:]))
+            outcomes.add("read")
+        except AbundiaError as error:
+            outcomes.add(str(error).partition(": ")[0])
+    assert outcomes == {"read", str(tmp_path / name)}

@@ -27,6 +27,7 @@ from abundia.data.runs import run_name
 from abundia.data.search import SearchResult, SearchSettings
 from abundia.data.tables import coded, join_tables, recoded
 from abundia.errors import IncompatibleInputError, MissingOptionError
+from abundia.execution.memory import release_memory
 from abundia.execution.shelf import Shelf
 from abundia.options.confidence import ConfidenceOptions
 from abundia.pipeline.inputs import Sources
@@ -92,7 +93,12 @@ def read_identifications(
     annotations = merged(result.annotations for result in results)
     tables = [r.psms.assign(search=np.int32(at)) for at, r in enumerate(results) if len(r.psms)]
     del results
-    psms = in_fixed_order(join_tables(tables, use_up=True), records)
+    release_memory()
+    psms = join_tables(tables, use_up=True)
+    del tables
+    release_memory()
+    psms = in_fixed_order(psms, records)
+    release_memory()
     return Identifications(psms, records, decoys, searches, files, locations, repeated, annotations)
 
 

@@ -15,6 +15,7 @@ from abundia.data.tables import share_categories
 from abundia.errors import InputEmptyError, InputNotFoundError, MissingOptionError
 from abundia.execution.backends import Here
 from abundia.execution.job import current_job
+from abundia.execution.memory import release_memory
 from abundia.execution.workers import backend_of, in_order
 from abundia.formats.recognition import read_search_result
 from abundia.pipeline.inputs import Source, Sources, as_list, name_of, readable
@@ -51,6 +52,7 @@ def read_search_files(
             results.append(replace(result, psms=records.strip(result.psms)))
             if len(results) % _SHARING == 0:
                 share_categories([result.psms for result in results[-_SHARING:]])
+                release_memory()
     _summarise(results, journal)
     results.sort(key=lambda result: result.source)
     assumed = iter(add_fixed([r for r in results if r.fixed_unknown], fixed, journal))

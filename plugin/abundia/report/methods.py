@@ -16,9 +16,11 @@ _REFERENCES = {
     "Report, University of Toronto.",
     "Huang": "Huang T, Zhu P, He Z (2012). Protein inference and protein quantification: "
     "two sides of the same coin.",
+    "Li and Smyth": "Li M, Smyth GK (2023). Neither random nor censored: estimating "
+    "intensity-dependent probabilities for missing values in label-free proteomics.",
     "Milac": "Milac TI, Randolph TW, Wang P (2011). Analyzing LC-MS/MS data by spectral count "
     "and ion abundance: two case studies. arXiv:1111.4721.",
-    "Smyth": "Smyth GK (2004). Linear models and empirical Bayes methods for assessing "
+    "Smyth (2004)": "Smyth GK (2004). Linear models and empirical Bayes methods for assessing "
     "differential expression in microarray experiments.",
     "Timm": "Timm et al. (2008). Peak intensity prediction in MALDI-TOF mass spectrometry: "
     "a machine learning study to support quantitative proteomics.",
@@ -96,12 +98,16 @@ def _comparison(analysis: Analysis, options: ComparisonOptions, measure: str) ->
             "Conditions were compared by a permutation test of the mean scaled Wilcoxon statistic "
             f"at the {options.rollup} level (Milac et al. 2011), with Storey's q-values."
         )
-    test = (
-        "t-test joined with a test of detection" if measure == "intensity" else "quasi-Poisson test"
-    )
+    test = "a quasi-Poisson test"
+    if measure == "intensity":
+        test = (
+            "a t-test on a weighted linear model, joined with a test of absence that rests on a "
+            "detection curve after Li and Smyth (2023)"
+        )
+    model = f" ({analysis.details.model.words})" if analysis.details.model else ""
     return (
-        f"Conditions were compared by a {test}, with variances moderated after Smyth (2004) and "
-        "Benjamini-Hochberg correction within each pair."
+        f"Conditions were compared{model} by {test}, with variances moderated after Smyth (2004) "
+        "and Benjamini-Hochberg correction within each contrast."
     )
 
 

@@ -1,56 +1,147 @@
 """Assembling the report's page."""
 
+from importlib.resources import files
+from typing import Any
+
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from abundia.data.analysis import Analysis, reported_groups
-from abundia.report import abundance, differences, identification, methods
-from abundia.report.protein_table import protein_table
+from abundia.data.journal import listed
+from abundia.report import abundance, diagnostics, identification, methods
+from abundia.report.figures import GREY, PALETTE
+from abundia.report.packing import MISSING, STEPS_PER_DOUBLING
+from abundia.report.peptides import pack_peptides
+from abundia.report.proteins import HIT_LEVEL, describe_proteins, pack_abundances, pack_contrasts
+from abundia.report.runs import run_quality
+from abundia.report.samples import Samples, describe_samples, ordered_samples
 
 _SECTIONS = (
-    identification.runs,
+    run_quality,
+    abundance.replicates,
     identification.probabilities,
     abundance.ranks,
-    abundance.replicates,
-    differences.volcanoes,
     abundance.response,
     identification.fits,
     abundance.counts_against_intensity,
-    differences.cleavage,
-    differences.competition,
+    diagnostics.cleavage,
+    diagnostics.competition,
 )
+_MOST_LISTED_CONTRASTS = 100
 
 
 def render_report(analysis: Analysis) -> str:
     """The whole page. Sections without data are left out."""
     environment = Environment(
-        loader=PackageLoader("abundia.report", "."),
+        loader=PackageLoader("abundia.report", "page_files"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    samples = ordered_samples(analysis)
     with np.errstate(divide="ignore", invalid="ignore"):
         sections = [section for build in _SECTIONS if (section := build(analysis))]
+        data, parts = _for_scripts(analysis, samples)
+    data["figures"] = [vars(figure) for section in sections for figure in section.figures]
+    contrasts = data["contrasts"]
+    data["contrasts"] = [
+        contrast for at, contrast in enumerate(contrasts) if f"contrast{at}" in parts
+    ]
     paragraph, references = methods.methods_paragraph(analysis)
     notes = analysis.details.provenance.notes
+    library = files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
     return environment.get_template("report.html").render(
-        headlines=_headlines(analysis),
         warnings=[note.text for note in notes if note.warning],
-        notes=[note.text for note in notes if not note.warning],
+        headlines=_headlines(analysis),
+        design=[*_design_in_words(analysis, samples), *_model_in_words(analysis)],
+        contrasts=contrasts[:_MOST_LISTED_CONTRASTS],
+        summarised=_summarised(data, len(contrasts)),
         sections=sections,
-        table=protein_table(analysis),
+        data=data,
+        parts=parts,
         paragraph=paragraph,
         references=references,
         parameters=methods.parameters(analysis),
         versions=methods.versions(),
+        notes=[note.text for note in notes if not note.warning],
+        plotly=Markup(library.replace("</script", r"<\/script")),
     )
+
+
+def _for_scripts(
+    analysis: Analysis, samples: Samples | None
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """What the scripts read at once, and the packed parts by name."""
+    groups, quantities = reported_groups(analysis), analysis.details.quantities
+    contrasts, parts = pack_contrasts(analysis, groups)
+    traced, peptides = pack_peptides(analysis, groups, samples)
+    data = {
+        "constants": {
+            "palette": PALETTE,
+            "grey": GREY,
+            "steps": STEPS_PER_DOUBLING,
+            "missing": MISSING,
+            "level": HIT_LEVEL,
+        },
+        "measure": quantities.measure if quantities else "",
+        "proteins": describe_proteins(groups),
+        "contrasts": list(map(vars, contrasts)),
+        "samples": None,
+    }
+    if samples is not None:
+        described, correlations = describe_samples(analysis, samples)
+        shown, abundances = pack_abundances(analysis, groups, samples)
+        data["samples"] = described | {"shown": shown, "traced": traced}
+        parts |= correlations | abundances
+    return data, parts | peptides
 
 
 def _headlines(analysis: Analysis) -> dict[str, int]:
     counts = {"Protein groups": len(reported_groups(analysis))}
     if quantities := analysis.details.quantities:
-        counts |= {"Distinct ions": len(quantities.species), "Samples": len(quantities.samples)}
+        measured = int((quantities.signal > 0).any(axis=1).sum())
+        counts |= {"Distinct ions": measured, "Samples": len(quantities.samples)}
     if (table := analysis.comparison) is not None and table["q_value"].notna().any():
-        counts["Groups that differ"] = table["accession"][table["q_value"] <= 0.05].nunique()
+        counts["Groups that differ"] = table["accession"][table["q_value"] <= HIT_LEVEL].nunique()
     return counts
+
+
+def _design_in_words(analysis: Analysis, samples: Samples | None) -> list[str]:
+    if samples is None or analysis.design is None or analysis.details.quantities is None:
+        return []
+    sizes = samples.table["condition"].value_counts(sort=False)
+    text = f"{_counted(len(samples.table), 'sample')} from {_counted(len(analysis.design), 'run')}"
+    if 1 < len(sizes) < len(samples.table):
+        text += f", in the conditions {listed((f'{name} ({n})' for name, n in sizes.items()), 12)}"
+    signal = (
+        "intensities" if analysis.details.quantities.measure == "intensity" else "spectral counts"
+    )
+    return [f"{text}. Proteins were quantified from {signal}."]
+
+
+def _model_in_words(analysis: Analysis) -> list[str]:
+    model = analysis.details.model
+    return [f"The model is {model.words.rstrip('.')}."] if model else []
+
+
+def _counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
+def _summarised(data: dict[str, Any], contrasts: int) -> list[str]:
+    """What a large study's report leaves to the tables."""
+    cuts = []
+    if len(data["contrasts"]) < contrasts:
+        cuts.append(f"the first {len(data['contrasts']):,} of the {contrasts:,} contrasts")
+    if samples := data["samples"]:
+        kinds = {"shown": "abundances", "traced": "peptides", "clustered": "correlations"}
+        count = len(samples["names"])
+        for key, what in kinds.items():
+            whole = (
+                len(samples["components"]["samples"]) if key == "clustered" in samples else count
+            )
+            if key in samples and len(samples[key]) < whole:
+                cuts.append(f"{what} in {len(samples[key]):,} of the {count:,} samples")
+    return cuts

@@ -71,7 +71,8 @@ def _database(rng: np.random.Generator, count: int) -> Database:
     return Database(
         "database.fasta",
         accessions + [DECOY_MARK + accession for accession in accessions],
-        ["Simulated protein"] * count + ["Reversed simulated protein"] * count,
+        [f"Simulated protein GN=Sim{number}" for number in range(1, count + 1)]
+        + ["Reversed simulated protein"] * count,
         sequences + [sequence[::-1] for sequence in sequences],
     )
 

@@ -16,6 +16,8 @@ from abundia.formats.files.streams import PathLike, open_input
 
 Element = Any
 State = TypeVar("State")
+# What reading an element raises if an attribute is missing or makes no sense.
+BAD_VALUE = (KeyError, ValueError, IndexError, OverflowError)
 MAX_HELD_TAGS = 2_000_000
 _FEED = 1 << 16
 _PROLOGUE = re.compile(
@@ -151,7 +153,7 @@ def handle_elements(
         try:
             if name in handlers:
                 handlers[name](state, element)
-        except (KeyError, ValueError, IndexError) as error:
+        except BAD_VALUE as error:
             raise malformed(path, element, error) from error
 
 

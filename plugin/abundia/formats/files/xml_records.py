@@ -14,6 +14,7 @@ from typing import TypeVar
 from abundia.errors import InputCorruptError
 from abundia.formats.files.streams import PathLike
 from abundia.formats.files.xml import (
+    BAD_VALUE,
     RESULTS,
     Element,
     Limits,
@@ -73,7 +74,7 @@ def stream_records(
                     continue
                 try:
                     description = records[name].describe(part)
-                except (KeyError, ValueError, IndexError) as error:
+                except BAD_VALUE as error:
                     raise malformed(path, part, error) from error
                 yield name, part, [description]
         free(element, lifter.ticket)

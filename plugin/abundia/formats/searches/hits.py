@@ -70,9 +70,8 @@ class Hits:
         stated[0].append(len(self._rows))
         stated[1].extend(scores.values())
         cell = proteins if isinstance(proteins, str) else protein_list(proteins)
-        self._rows.append(
-            (run, sequence, cell, spectrum, scan, charge, retention_time, mz, ion_mobility, decoy)
-        )
+        numbers = float(scan), float(charge), retention_time, mz, ion_mobility, decoy
+        self._rows.append((run, sequence, cell, spectrum, *numbers))
         if len(self._rows) == _BLOCK_ROWS:
             self._close_block()
 

@@ -14,7 +14,7 @@ from abundia.data.runs import run_name
 from abundia.data.search import SearchResult, SearchSettings, parse_modification
 from abundia.errors import IncompatibleInputError
 from abundia.formats.files.streams import PathLike
-from abundia.formats.files.xml import Element, local_name, malformed
+from abundia.formats.files.xml import BAD_VALUE, Element, local_name, malformed
 from abundia.formats.files.xml_records import stream_records, with_fallback
 from abundia.formats.files.xml_templates import Description, Record
 from abundia.formats.searches.chimeras import is_likely
@@ -71,7 +71,7 @@ def parse_idxml(path: PathLike, templates: bool) -> SearchResult:
                 handlers[name](reading, element)
             for layout, values in described:
                 _read_hits(reading, layout, values)
-        except (KeyError, ValueError, IndexError) as error:
+        except BAD_VALUE as error:
             raise malformed(path, element, error) from error
     result = reading.hits.result(str(path), reading.settings, reading.main_score)
     return replace(result, decoy_accessions=frozenset(reading.decoys))

@@ -15,7 +15,7 @@ from abundia.data.peptides import PROTON, RESIDUE_MASS, write_proforma
 from abundia.data.runs import run_name
 from abundia.data.search import SearchedModification, SearchResult, SearchSettings
 from abundia.formats.files.streams import PathLike
-from abundia.formats.files.xml import Element, malformed
+from abundia.formats.files.xml import BAD_VALUE, Element, malformed
 from abundia.formats.files.xml_records import stream_records, with_fallback
 from abundia.formats.searches.chimeras import is_likely
 from abundia.formats.searches.hits import Hits, number
@@ -90,7 +90,7 @@ def parse_pepxml(path: PathLike, templates: bool) -> SearchResult:
                     _add_hits(hits, places, tuple(values), run, search, repeated)
             elif name == "msms_run_summary" and (location := _location(element)):
                 hits.locations.add(location)
-        except (KeyError, ValueError, IndexError) as error:
+        except BAD_VALUE as error:
             raise malformed(path, element, error) from error
     return hits.result(str(path), search.settings)
 

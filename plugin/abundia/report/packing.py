@@ -1,0 +1,29 @@
+"""Bulk data for the page's scripts: gzipped and in base64, and unpacked only when needed."""
+
+import base64
+import json
+from typing import Any
+
+import deflate
+import numpy as np
+
+from abundia.data.arrays import Floats
+
+# Logarithms are kept as 16-bit numbers of this many steps per doubling: to 0.3%, over 2^-127..127.
+STEPS_PER_DOUBLING = 128
+MISSING = -(1 << 15)
+
+
+def packed(content: Any) -> str:
+    """An array in its own number type, little-endian; or anything else as JSON."""
+    if isinstance(content, np.ndarray):
+        raw = content.astype(content.dtype.newbyteorder("<"), order="C").tobytes()
+    else:
+        raw = json.dumps(content, separators=(",", ":"), allow_nan=False).encode()
+    return base64.b64encode(deflate.gzip_compress(raw, 3)).decode("ascii")
+
+
+def fixed_point(log2: Floats, marked: Any = False) -> Any:
+    """Twice the number of steps, plus 1 for a `marked` value; `MISSING` for NaN."""
+    steps = 2 * np.rint(np.clip(log2, -127, 127) * STEPS_PER_DOUBLING) + marked
+    return np.where(np.isfinite(log2), steps, MISSING).astype(np.int16)

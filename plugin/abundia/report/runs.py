@@ -1,0 +1,156 @@
+"""The report's section on the quality of each run."""
+
+import numpy as np
+import pandas as pd
+
+from abundia.data.accessions import is_contaminant
+from abundia.data.analysis import Analysis
+from abundia.data.arrays import Flags, Floats
+from abundia.data.enzymes import Enzyme
+from abundia.data.peptides import strip_modifications
+from abundia.data.quantities import Quantities
+from abundia.data.tables import coded, split_list
+from abundia.report.figures import (
+    BLUE,
+    PALETTE,
+    Figure,
+    Section,
+    axes,
+    bars,
+    escaped,
+    named_axis,
+    rounded,
+    short,
+)
+
+_FWHM_PER_SIGMA = 2.3548
+_MOST_BOXES = 100
+_QUANTILES = {"lowerfence": 0.05, "q1": 0.25, "median": 0.5, "q3": 0.75, "upperfence": 0.95}
+
+
+def run_quality(analysis: Analysis) -> Section | None:
+    ions, quantities = analysis.ions, analysis.details.quantities
+    if ions is None or analysis.design is None or quantities is None:
+        return None
+    names = analysis.design["run"].tolist()
+    by_run = _ByRun(ions, names)
+    signal = ions[quantities.measure].to_numpy()
+    measured = ~np.isnan(signal)
+    moved = (ions["status"] == "transferred").to_numpy() if "status" in ions else measured & False
+    kinds = {
+        "identified and measured": measured & ~moved,
+        "transferred from other runs": measured & moved,
+        "identified, without a value": ~measured & ~moved,
+    }
+    layers = {name: by_run.total(rows) for name, rows in kinds.items() if rows.any()}
+    figures = [bars("Identifications and transfers", names, layers, "Ions")]
+    if quantities.measure == "intensity":
+        figures.append(_distributions(by_run, signal))
+    figures += _missing(quantities)
+    text = (
+        "An ion is a peptide in one charge state. Runs of one kind of sample should look alike "
+        "here; one that stands out points to a poor injection, digest or column."
+    )
+    if (uncut := _missed(ions, quantities.enzyme)).any():
+        missed = by_run.total(uncut & ~moved) / by_run.total(~moved)
+        figures.append(bars("Missed cleavages", names, {"": 100 * missed}, "% of identified ions"))
+    else:
+        text += " No peptide has a missed cleavage."
+    if (dirty := _of_contaminants(ions)).any():
+        share = by_run.total(np.where(dirty & measured, signal, 0))
+        share /= by_run.total(np.nan_to_num(signal))
+        figures.append(bars("Contaminants", names, {"": 100 * share}, "% of the signal"))
+    else:
+        text += " No protein is marked as a contaminant."
+    return Section("Runs", text, [*figures, *_instrument(analysis, by_run), *_drift(analysis)])
+
+
+class _ByRun:
+    """Summaries of the ion table's rows, for the runs of the design."""
+
+    def __init__(self, ions: pd.DataFrame, names: list[str]) -> None:
+        self.ions, self.names, self._codes = ions, names, ions["run"].cat.codes.to_numpy()
+        self._known = ions["run"].cat.categories
+
+    def total(self, values: Floats | Flags) -> Floats:
+        sums = np.bincount(self._codes, values, len(self._known))
+        return pd.Series(sums, self._known).reindex(self.names).to_numpy(float, copy=True)
+
+    def quantiles(self, values: Floats, levels: list[float]) -> Floats:
+        """A row per level."""
+        found = pd.Series(values).groupby(self._codes).quantile(levels).unstack()
+        return found.set_axis(self._known[found.index]).reindex(self.names).to_numpy().T
+
+
+def _distributions(by_run: _ByRun, signal: Floats) -> Figure:
+    levels = np.log10(by_run.quantiles(signal, list(_QUANTILES.values())))
+    names = list(map(escaped, by_run.names))
+    traces = [
+        {"type": "box", "x": list(range(len(names))), "line": {"color": BLUE, "width": 1.5}}
+        | {key: rounded(row) for key, row in zip(_QUANTILES, levels, strict=True)}
+    ]
+    if len(names) > _MOST_BOXES:
+        style = {"mode": "lines", "line": {"color": BLUE, "width": 1}, "hovertext": names}
+        traces = [{"y": rounded(row), **style} for row in levels]
+    layout = axes("", "log10 intensity") | {"xaxis": named_axis(by_run.names)}
+    title = "Intensities before normalisation (5, 25, 50, 75 and 95%)"
+    return Figure(title, traces, layout, len(names) > 12)
+
+
+def _missing(quantities: Quantities) -> list[Figure]:
+    found = np.isfinite(quantities.abundance)
+    missing = 100 * (1 - found.sum(axis=0) / max(found.any(axis=1).sum(), 1))
+    title = "Proteins without a value, by sample (none is filled in)"
+    return [bars(title, quantities.samples, {"": missing}, "%")] if missing.any() else []
+
+
+def _missed(ions: pd.DataFrame, enzyme: Enzyme) -> Flags:
+    codes, sequences = coded(ions["sequence"])
+    first = ((enzyme.site.search(text, 1), len(text)) for text in strip_modifications(sequences))
+    return np.array([bool(site and site.start() < end) for site, end in first], bool)[codes]
+
+
+def _of_contaminants(ions: pd.DataFrame) -> Flags:
+    codes, cells = coded(ions["proteins"])
+    return np.array([any(map(is_contaminant, split_list(cell))) for cell in cells], bool)[codes]
+
+
+def _instrument(analysis: Analysis, by_run: _ByRun) -> list[Figure]:
+    """Mass errors need the spectra; peak widths are in any of Abundia's ion tables."""
+    figures, facts = [], getattr(analysis.details, "runs", None)
+    if facts is not None and "mass_error" in facts:
+        facts = facts.set_index("run").reindex(by_run.names)
+        trace = {
+            "y": rounded(facts["mass_error"]),
+            "error_y": {"array": rounded(facts["mass_spread"]), "thickness": 1, "width": 0},
+            "hovertext": list(map(escaped, by_run.names)),
+            "mode": "markers",
+            "marker": {"color": BLUE},
+        }
+        layout = {"xaxis": named_axis(by_run.names)}
+        layout["yaxis"] = {"title": {"text": "ppm"}, "rangemode": "tozero", "zeroline": True}
+        figures.append(Figure("Mass error and its spread", [trace], layout, len(facts) > 12))
+    if "rt_sigma" in by_run.ions and by_run.ions["rt_sigma"].notna().any():
+        width = _FWHM_PER_SIGMA * by_run.quantiles(by_run.ions["rt_sigma"].to_numpy(), [0.5])[0]
+        figures.append(bars("Peak width at half height", by_run.names, {"": width}, "Seconds"))
+    return figures
+
+
+def _drift(analysis: Analysis) -> list[Figure]:
+    if (drift := getattr(analysis.details, "drift", None)) is None or drift.empty:
+        return []
+    curves = drift.groupby("run", observed=True, sort=False)
+    few = curves.ngroups <= len(PALETTE)
+    traces = [
+        {
+            "name": escaped(short(run)),
+            "hovertext": escaped(run),
+            "x": rounded(rows["time"] / 60),
+            "y": rounded(rows["shift"], 3),
+            "mode": "lines",
+            "line": {"color": PALETTE[at] if few else BLUE, "width": 2 if few else 1},
+        }
+        for at, (run, rows) in enumerate(curves)
+    ]
+    layout = axes("Retention time (min)", "Later than the consensus (s)") | {"showlegend": few}
+    return [Figure("Retention drift", traces, layout, not few)]

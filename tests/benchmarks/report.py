@@ -1,0 +1,56 @@
+"""The report's size, and the time to write it and to open it in Chromium.
+
+python tests/benchmarks/report.py [ionstar] [thousand_samples]
+"""
+
+import argparse
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from measuring import DATA, parse_parts, print_table
+
+import abundia
+
+sys.path.append(str(Path(__file__).parents[1]))
+from support.browser import chromium, opened
+from support.studies import design_of, simulate_ions
+
+
+def ionstar():
+    folder = DATA / "relative" / "ionstar"
+    return abundia.compare(folder / "ions.tsv.gz", folder / "design.tsv")
+
+
+def thousand_samples():
+    """Simulated: 6,000 proteins with 30,000 ions, in four conditions."""
+    design = design_of("abcd" * 250)
+    return abundia.compare(simulate_ions(design, proteins=6000, changed=600, limit=19), design)
+
+
+def figures(analysis, path, browser):
+    start = time.perf_counter()
+    abundia.write_report(analysis, path)
+    written, times = time.perf_counter() - start, []
+    for _ in range(3):
+        with opened(browser, path) as page:
+            usable = page.evaluate("performance.now()") / 1000
+            start = time.perf_counter()
+            page.locator("#rows tr").first.dispatch_event("click")
+            page.wait_for_selector("dialog[data-shows]")
+            times.append((usable, time.perf_counter() - start))
+    usable, panel = (sorted(column)[1] for column in zip(*times, strict=True))
+    return [f"{value:.1f}" for value in (path.stat().st_size / 1e6, written, usable, panel)]
+
+
+def main():
+    parts = parse_parts(argparse.ArgumentParser(description=__doc__), [ionstar, thousand_samples])
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        path = Path(folder) / "report.html"
+        rows = [[part.__name__, *figures(part(), path, browser)] for part in parts.parts]
+    print_table(["Study", "MB", "Written in (s)", "Usable after (s)", "First protein (s)"], rows)
+
+
+if __name__ == "__main__":
+    main()
