@@ -13,6 +13,7 @@ from abundia.pipeline.annotation import with_annotations
 from abundia.pipeline.exclusion import included_rows
 from abundia.pipeline.inputs import Source, Sources
 from abundia.pipeline.quantification import check_method, load_references, quantify_ions
+from abundia.quantification.fractions import with_found_fractions
 
 
 @options_from_dicts
@@ -66,6 +67,7 @@ def quantify(
     table = inputs.load_ions(ions, journal, execution.force)
     matched = inputs.design_for(coded(table["run"])[1], stated, design, journal)
     table = included_rows(table, matched)
+    matched = with_found_fractions(table, matched, journal)
     inputs.check_database(database, accessions_in(table), execution.force, journal)
     if groups is None:
         accepted = groups_of_ions(table, journal)

@@ -33,16 +33,19 @@ def compare_moderated(
     if quantities.measure == "intensity":
         results = compare_intensities(fit, quantities.signal, columns, plan)
     else:
-        signal = np.nan_to_num(quantities.signal[np.ix_(fit.row[fit.own], columns)], copy=False)
-        exposure = quantities.exposure[columns]
-        results = compare_counts(by_group @ signal * exposure, exposure, plan)
+        signal = np.nan_to_num(quantities.signal[np.ix_(fit.row, columns)], copy=False)
+        signal *= fit.weight[:, columns] * (exposure := quantities.exposure[columns])
+        results = compare_counts(summing(fit.group, len(fit.profile)) @ signal, exposure, plan)
     for contrast, (change, error, p_value) in zip(plan.contrasts, results, strict=True):
         if not replicated:
             error = p_value = np.full(len(change), np.nan)
-        if quantities.measure == "intensity":
-            change = np.where(
-                np.isnan(change), _unpaired(fit.profile[:, columns], contrast), change
-            )
+        plain = _unpaired(fit.profile[:, columns], contrast)
+        # Shared counts can go on where a group itself is absent.
+        change = np.where(
+            np.isnan(change) | (np.isinf(plain) & (np.sign(plain) == np.sign(change))),
+            plain,
+            change,
+        )
         p_value = np.where(np.isnan(change), np.nan, p_value)
         yield {
             "log2_fold_change": change,

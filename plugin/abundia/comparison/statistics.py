@@ -1,13 +1,21 @@
-"""Variance moderation, signed z-scores and q-values."""
+"""Variance moderation, signed z-scores and q-values.
+
+    posterior variance = (d0 * s0² + d * s²) / (d0 + d)
+
+s² is a protein's residual variance with d degrees of freedom, and s0² and d0 are those of the
+prior that all proteins give (Smyth 2004).
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
 
-from abundia.data.arrays import Floats
+from abundia.data.arrays import Floats, Integers
 
+# Proteins never have quite the same variance, whatever the estimate of their spread says.
 _MAX_PRIOR_DF = 50.0
+# With fewer proteins for each of its terms, a trend would follow chance.
 _PROTEINS_PER_TERM = 20
 
 
@@ -33,6 +41,18 @@ def moderate(variance: Floats, df: Floats, covariates: Sequence[Floats]) -> tupl
     prior_df = min(2 * _inverse_trigamma(max(float(spread), 1e-3)), _MAX_PRIOR_DF, df[known].sum())
     prior = np.exp(fitted + special.digamma(prior_df / 2) - np.log(prior_df / 2))
     return (prior_df * prior + df * np.nan_to_num(variance)) / (prior_df + df), prior_df + df
+
+
+def condition_means(
+    logs: Floats, condition: Integers, count: int
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """By protein: each condition's mean and size, and the moderated variance with its df."""
+    seen, by_condition = np.isfinite(logs), np.eye(count)[condition]
+    sizes = seen @ by_condition
+    means = ratio(np.nan_to_num(logs) @ by_condition, sizes, np.nan)
+    df = (sizes - 1).clip(min=0).sum(axis=1)
+    squares = np.nansum((logs - means[:, condition]) ** 2, axis=1)
+    return means, sizes, *moderate(ratio(squares, df, np.nan), df, [])
 
 
 def t_to_z(t: Floats, df: Floats) -> Floats:

@@ -19,7 +19,8 @@ class Fit:
     By entry, a pair of an ion (its `row` in the species) and a `group`: `own` marks the ions that
     the profile rests on, and the others are shared. `response` is the log signal where the profile
     is 0, with a column for each value of the samples' `batch`, and `level` is the same over all
-    batches. `weight` has the precision of each own ion's values, by sample.
+    batches. `weight` is by sample: the precision of an own ion's intensity, or the part of a count
+    that is the group's.
     """
 
     profile: Floats

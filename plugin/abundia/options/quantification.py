@@ -49,6 +49,11 @@ class QuantificationOptions(Options):
         "or not at all.",
         choices=("steady", "median", "none"),
     )
+    normalise_by: tuple[str, ...] = option(
+        (),
+        "Scale runs by these proteins alone, such as a bait or a spiked standard: accessions, or "
+        "text that they contain.",
+    )
     enzyme: str = option(
         "auto",
         "The protease; 'auto' takes the search's, or else recognises it from the peptides.",

@@ -1,16 +1,19 @@
 """The quantification stage: from ions and groups to protein abundances."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from abundia.comparison.scaling import check_majority, check_scale
+from abundia.comparison.suspects import find_suspects
 from abundia.data.database import Database
+from abundia.data.design import samples_of
 from abundia.data.enzymes import ENZYMES, Enzyme
 from abundia.data.journal import Journal, listed
 from abundia.data.quantities import Quantities
 from abundia.data.tables import MEASURES, STANDARDS
-from abundia.errors import IncompatibleInputError, MissingOptionError
+from abundia.errors import IncompatibleInputError, MissingOptionError, OptionError
 from abundia.formats.files.streams import PathLike
 from abundia.formats.response_models import read_model_document
 from abundia.options.quantification import QuantificationOptions
@@ -57,6 +60,10 @@ def load_references(
 
 def check_method(options: QuantificationOptions, database: Database | None) -> None:
     """Refuse a method that cannot work with what was given; cheap enough to call first."""
+    if options.normalise_by and options.normalisation == "none":
+        raise OptionError(
+            "-normalise_by scales the runs, and -normalisation none does not. Choose."
+        )
     if options.method in NEEDS_SEQUENCES and database is None:
         raise MissingOptionError(
             f"-method {options.method} needs the proteins' sequences. Give -fasta, or choose "
@@ -83,6 +90,11 @@ def quantify_ions(
         f"Quantified {np.isfinite(quantities.abundance).any(axis=1).sum():,} protein groups by "
         f"{options.method}, from {quantities.measure}, with the enzyme {problem.enzyme.name}."
     )
+    samples = samples_of(design)
+    if options.normalisation != "none" and not options.normalise_by:
+        check_scale(quantities.scale, design, journal)
+        check_majority(quantities.abundance, samples, journal)
+    quantities = replace(quantities, suspects=find_suspects(quantities.abundance, samples, journal))
     if references.standards is not None:
         quantities = calibrate(quantities, groups["members"], references.standards, journal)
     return protein_table(groups, problem.assignment, found, quantities), quantities
@@ -98,7 +110,9 @@ def pose_problem(
 ) -> Problem:
     """The normalised signals, shared out between the groups."""
     measure = _measure(ions, options)
-    signals = collect_signals(ions, groups, design, measure, options.normalisation, journal)
+    signals = collect_signals(
+        ions, groups, design, measure, options.normalisation, journal, options.normalise_by
+    )
     assignment = assign_ions(signals, groups, references.database, options.shared_peptides)
     if not assignment.share.any():
         raise IncompatibleInputError(

@@ -6,7 +6,8 @@ A group's own ions give its profile (see `profiles`), and which of them were see
 `detection`). Shared ions then add one Gauss-Newton step. Where a group's own ions are all absent,
 it gets no value from shared ones. Only a group without any own ion rests on those alone.
 
-For spectral counts the profile is the Poisson estimate: the summed count of the same ions.
+For spectral counts the profile is the Poisson estimate, the group's summed count. In each sample,
+shared counts are split by how the groups' own counts stand there against their expectation.
 """
 
 from dataclasses import replace
@@ -26,6 +27,8 @@ from abundia.quantification.signals import Signals
 
 # Degrees of freedom of a shared ion's errors, as for the others.
 _SHARED_DEGREES = 4.0
+# Spectra added to own counts and to their expectation, so that a chance few do not swing a split.
+_PRIOR_COUNTS = 4.0
 
 
 def fit_model(signals: Signals, assignment: Assignment, journal: Journal) -> Fit:
@@ -167,9 +170,16 @@ def _parts(fit: Fit, group: Integers, share: Floats) -> tuple[Floats, Floats]:
 def _fit_counts(
     signals: Signals, row: Integers, group: Integers, speaks: Flags, assignment: Assignment
 ) -> Fit:
-    counts = np.nan_to_num(signals.values[row])
-    totals = sum_rows(counts[speaks], group[speaks], assignment.group_count)
-    totals[totals == 0] = np.nan
+    counts, count = np.nan_to_num(signals.values[row], copy=False), assignment.group_count
+    own, whole = sum_rows(counts[speaks], group[speaks], count), sum_rows(counts, group, count)
+    expected = whole * (own.sum(axis=1) / whole.sum(axis=1).clip(min=1e-9))[:, None]
+    mixed = np.flatnonzero(np.bincount(row)[row] > 1)
+    parts = ((own + _PRIOR_COUNTS) / (expected + _PRIOR_COUNTS))[group[mixed]]
+    parts *= assignment.share[assignment.share > 0][mixed, None]
+    rows, ion = np.unique(row[mixed], return_inverse=True)
+    weight = np.ones(counts.shape, np.float32)
+    weight[mixed] = parts / sum_rows(parts, ion, len(rows))[ion]
+    totals = np.where(own > 0, sum_rows(counts * weight, group, count), np.nan)
     profile = np.log(totals)
     profile -= mean_of_known(profile)[:, None]
     level = np.log(counts.sum(axis=1) / np.nansum(np.exp(profile), axis=1)[group])
@@ -185,5 +195,5 @@ def _fit_counts(
         level=level,
         response=level[:, None],
         batch=np.zeros_like(signals.batch),
-        weight=np.broadcast_to(speaks[:, None].astype(np.float32), counts.shape),
+        weight=weight,
     )

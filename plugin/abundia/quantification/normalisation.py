@@ -1,7 +1,10 @@
 """One scale factor per run or sample, from the proteins that do not change.
 
-A median moves as soon as a minority changes in one direction. The mode of the proteins' log ratios
-stays with the steady majority, and proteins that prove steady in all samples then count for more.
+    log factor[s] = mode over proteins g of (mean over g's ions i of y[i, s] - mean of y[i])
+
+y is the log signal. A median moves as soon as a minority changes in one direction. The mode stays
+with the steady majority, and proteins that prove steady in all samples then count for more. It is
+found by mean shift (Comaniciu and Meer 2002) from the middle of the shortest half.
 """
 
 from dataclasses import dataclass
@@ -11,18 +14,27 @@ import pandas as pd
 
 from abundia.data.arrays import Floats, Integers
 
+# With fewer proteins, scaling would erase the very differences to be measured.
 _MIN_PROTEINS = 5
+# Fewer proteins show no mode, and their median is used.
 _MIN_FOR_MODE = 20
+# Spectra per sample, below which a protein's ratios are mostly chance.
 _MIN_MEAN_COUNT = 5
+# The length of the shortest half of a normal distribution, in standard deviations.
+_SHORTEST_HALF = 1.349
 
 
 @dataclass(frozen=True)
 class Normaliser:
-    """`anchor` numbers each ion's protein, or is -1 for an ion that must not be used."""
+    """`anchor` numbers each ion's protein, or is -1 for an ion that must not be used.
+
+    If the user has `named` the proteins as steady, one of them is enough.
+    """
 
     method: str
     counted: bool
     anchor: Integers
+    named: bool = False
 
     def factors(self, values: Floats, batch: Integers) -> Floats:
         """What to divide each column by, with a geometric mean of 1; NaN for one that is left.
@@ -35,9 +47,8 @@ class Normaliser:
         protein = self.anchor[rows]
         if self.method == "none" or not len(rows):
             return shifts
-        # With a handful of proteins, scaling would erase the very differences to be measured.
         seen = _sums((values > 0)[rows], protein, bool)
-        filled = seen[seen.sum(axis=1) > 1].sum(axis=0) >= _MIN_PROTEINS
+        filled = seen[seen.sum(axis=1) > 1].sum(axis=0) >= (1 if self.named else _MIN_PROTEINS)
         if filled.sum() < 2:
             return shifts
         if self.counted:
@@ -104,7 +115,7 @@ def mode(values: Floats, weights: Floats) -> float:
     ends = np.searchsorted(total, total - weights + total[-1] / 2)
     widths = values[ends[ends < len(values)]] - values[: (ends < len(values)).sum()]
     first = widths.argmin()
-    centre, bandwidth = values[first] + widths[first] / 2, widths[first] / 1.349
+    centre, bandwidth = values[first] + widths[first] / 2, widths[first] / _SHORTEST_HALF
     for _ in range(50 if bandwidth > 0 else 0):
         kernel = weights * np.exp(-0.5 * ((values - centre) / bandwidth) ** 2)
         centre, last = kernel @ values / kernel.sum(), centre

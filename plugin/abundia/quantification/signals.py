@@ -1,17 +1,23 @@
 """From an ion table to a normalised matrix of ions by samples."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from abundia.data.arrays import Floats, Integers
+from abundia.data.accessions import database_key
+from abundia.data.arrays import Flags, Floats, Integers
 from abundia.data.design import samples_of
 from abundia.data.journal import Journal, listed
 from abundia.data.membership import find_membership
 from abundia.data.tables import coded, protein_list, split_list
+from abundia.errors import IncompatibleInputError
 from abundia.quantification.normalisation import Normaliser
+
+# Logarithms of intensities stay below 50, and their ninth decile below 2.5 times their first.
+_HIGHEST_LOG, _LOG_RANGE, _VALUES_TO_JUDGE = 50.0, 2.5, 20
 
 
 @dataclass(frozen=True)
@@ -19,7 +25,8 @@ class Signals:
     """The distinct ions, sorted by sequence and charge, and their linear signal in each sample.
 
     `batch` numbers each sample's batch. `exposure` turns a sample's normalised counts back into
-    spectra.
+    spectra. `variances` are those of the log intensities, where the ion table states errors.
+    `scale` is what each run was multiplied by.
     """
 
     measure: str
@@ -43,13 +50,20 @@ def collect_signals(
     measure: str,
     normalisation: str,
     journal: Journal,
+    named: Sequence[str] = (),
 ) -> Signals:
-    """Technical replicates are averaged and fractions summed, with runs scaled to agree first."""
+    """Technical replicates are averaged and fractions summed, with runs scaled to agree first.
+
+    If any proteins are `named`, those alone are made to agree.
+    """
     species, values = run_matrix(ions, design["run"].tolist(), measure)
     totals, samples = np.nansum(values, axis=0), samples_of(design)
     if not totals.all():
         journal.warn(f"No {measure} in the run {listed(design['run'][totals == 0])}.")
-    normaliser = Normaliser(normalisation, measure != "intensity", _anchors(species, groups))
+    if measure == "intensity":
+        _check_linear(values, journal)
+    anchors = _anchors(species, groups, _named_groups(groups, named, journal) if named else None)
+    normaliser = Normaliser(normalisation, measure != "intensity", anchors, bool(named))
     sample = samples.index.get_indexer(design["sample"])
     batch = pd.factorize(samples["batch"], sort=True)[0]
     scales = np.full(len(design), np.nan)
@@ -62,7 +76,7 @@ def collect_signals(
     values /= np.nan_to_num(factors, nan=1)
     overall = pd.Series(scales, design["run"]).mul(factors[sample], fill_value=1)
     if normalisation != "none" and len(samples) > 1:
-        _report(normalisation, overall[totals > 0], journal)
+        _report(f"on {listed(named)}" if named else normalisation, overall[totals > 0], journal)
     kept = np.nansum(values, axis=0)
     exposure = np.divide(np.bincount(sample, totals), kept, out=np.ones(len(kept)), where=kept > 0)
     return Signals(
@@ -120,11 +134,48 @@ def _species(ions: pd.DataFrame) -> tuple[pd.DataFrame, Integers]:
     return pd.DataFrame(columns), row
 
 
-def _anchors(species: pd.DataFrame, groups: pd.DataFrame) -> Integers:
-    """For normalisation, each ion's protein; -1 for contaminants, which do not follow the load."""
+def _check_linear(values: Floats, journal: Journal) -> None:
+    """Real intensities span orders of magnitude, whatever their unit."""
+    known = values.ravel()[:: values.size // 100_000 + 1]
+    if len(known := known[known > 0]) >= _VALUES_TO_JUDGE and np.nanmax(values) < _HIGHEST_LOG:
+        low, high = np.quantile(known, [0.1, 0.9])
+        if 1 < low < high < _LOG_RANGE * low:
+            journal.warn(
+                f"The intensities look like logarithms: most lie from {low:.3g} to {high:.3g}. "
+                "They are taken as they are, so fold changes will be far too small. Give linear "
+                "intensities: 2 to the power of log2 values, or 10 to that of log10 values."
+            )
+
+
+def _named_groups(groups: pd.DataFrame, names: Sequence[str], journal: Journal) -> Flags:
+    """The groups with a member of one of the `names`; for a name that none has, that contain it."""
+    members = groups["members"].reset_index(drop=True).map(split_list).explode()
+    keys, chosen, lacking = members.map(database_key), np.zeros(len(groups), dtype=bool), []
+    for name in names:
+        if not (found := keys == database_key(name)).any():
+            found = members.str.casefold().str.contains(name.casefold(), regex=False)
+        chosen[members.index[found]] = True
+        lacking += [] if found.any() else [name]
+    problem = f"-normalise_by names {listed(lacking)}, which no accepted protein group has."
+    if not chosen.any():
+        raise IncompatibleInputError(
+            f"{problem} Spell it as the results do, such as {listed(groups['accession'], 3)}."
+        )
+    if lacking:
+        journal.warn(f"{problem} The others are used; check the spelling.")
+    return chosen
+
+
+def _anchors(species: pd.DataFrame, groups: pd.DataFrame, chosen: Flags | None) -> Integers:
+    """For normalisation, each ion's protein, or -1 if that is not among the `chosen` groups.
+
+    By default those are all but contaminants, which do not follow the load.
+    """
     entries = find_membership(species, groups)
     tainted = groups.get("contaminant", pd.Series(False, groups.index)).to_numpy(bool)
-    usable = entries.unique & (~tainted[entries.group] | tainted.all())
+    usable = (
+        entries.unique & (~tainted | tainted.all() if chosen is None else chosen)[entries.group]
+    )
     anchor = np.full(len(species), -1)
     anchor[entries.row[usable]] = pd.factorize(entries.group[usable])[0]
     return anchor
@@ -161,5 +212,6 @@ def _report(method: str, factors: pd.Series, journal: Journal) -> None:
     if factors.hasnans:
         journal.warn(
             f"The run {listed(factors.index[factors.isna()])} shares too few proteins with the "
-            "others to normalise by, and is used as measured."
+            "others to normalise by, and is used as measured. If it is a blank or the control of a "
+            "pull-down, consider -normalisation none."
         )

@@ -1,0 +1,209 @@
+"""Samples that contradict the design: those that look like another condition, and outliers.
+
+A sample is a candidate for a swap if it lies nearer to another condition than to its own.
+Patients often do by chance, so that is then confirmed without the candidates: the remaining samples
+must differ in several proteins by a moderated t-test, and on nearly all of those the candidate must
+side with the other condition. A condition needs three samples for one of them to be outvoted.
+"""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from abundia.comparison.statistics import benjamini_hochberg, condition_means, ratio
+from abundia.data.arrays import Flags, Floats, Integers
+from abundia.data.journal import Journal, listed
+from abundia.data.quantities import Suspect
+
+# Proteins with a value in fewer of the samples say little of any one sample.
+_LEAST_COMPLETE = 0.6
+_LEAST_PROTEINS, _MOST_PROTEINS = 20, 3_000
+# A protein parts two conditions if their means are this many standard deviations apart.
+_APART = 3.0
+# To confirm a swap: the share of the differing proteins that must side with the other condition,
+# and the chance of as many if each were a coin's toss.
+_SIDING, _BY_CHANCE = 0.8, 0.005
+# A candidate's squared distance to another condition is under this share of that to its own.
+_NEARER = 0.85
+# In a larger condition, one sample hardly moves the median.
+_SMALL = 10
+# An outlier is this many times as far from its replicates as is usual, or has that many times
+# fewer proteins. The clean public sets reach 2.2.
+_OUTLYING = 3.0
+# Distances (log2) below this are too small to matter, however small the usual one is.
+_NEGLIGIBLE = 0.05
+
+
+def find_suspects(
+    abundance: Floats, samples: pd.DataFrame, journal: Journal
+) -> tuple[Suspect, ...]:
+    """The suspects among the `samples`, which are the columns; each kind gets a warning."""
+    filled = np.isfinite(abundance).any(axis=0)
+    abundance, samples = abundance[:, filled], samples[filled]
+    condition, names = pd.factorize(samples["condition"], sort=True)
+    if len(samples) - len(names) < 2:
+        return ()
+    seen = np.isfinite(abundance)
+    sparse = _sparse(seen, condition, samples)
+    rows = np.flatnonzero(seen.mean(axis=1) >= _LEAST_COMPLETE)
+    # By content, so that neither names nor order choose the proteins.
+    rows = rows[np.argsort(-np.nansum(abundance[rows], axis=1), kind="stable")[:_MOST_PROTEINS]]
+    swaps, far = [], []
+    if len(rows) >= _LEAST_PROTEINS:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # medians of no values
+            logs = _without_blocks(np.log2(abundance[rows]), condition, samples)
+            residuals = logs - _of_replicates(logs, condition)
+            for at, other, words in _swaps(logs, condition):
+                swaps.append(
+                    Suspect(samples.index[at], names[other], f"like {names[other]} {words}")
+                )
+            far = _far(residuals, condition, samples)
+    # A wrong label also moves the medians that its neighbours are measured against.
+    touched = {*samples["condition"][[swap.sample for swap in swaps]]}
+    outliers = {
+        s.sample: s for s in (*far, *sparse) if samples["condition"][s.sample] not in touched
+    }
+    _warn(swaps, list(outliers.values()), samples, journal)
+    return (*swaps, *outliers.values())
+
+
+def _warn(
+    swaps: list[Suspect], outliers: list[Suspect], samples: pd.DataFrame, journal: Journal
+) -> None:
+    if swaps:
+        found = (
+            f"{s.sample} is labelled {samples['condition'][s.sample]}, but is {s.words}"
+            for s in swaps
+        )
+        journal.warn(
+            f"Samples may be swapped: {listed(found, 10, '; ')}. Check the records, and correct "
+            "the design's condition, or leave the runs out with its column exclude."
+        )
+    if outliers:
+        found = (f"{suspect.sample} {suspect.words}" for suspect in outliers)
+        journal.warn(
+            f"Outlying samples: {listed(found, 10, '; ')}. If a run failed or is of another "
+            "sample, leave it out with the design's column exclude."
+        )
+
+
+def _without_blocks(logs: Floats, condition: Integers, samples: pd.DataFrame) -> Floats:
+    """The logs less the additive effects of batches, and of subjects that span conditions."""
+    table = pd.DataFrame(logs.T)
+    for name in ("batch", "subject"):
+        block = samples[name].to_numpy()
+        spans = pd.Series(condition).groupby(block).transform("nunique").to_numpy() > 1
+        if len(set(block)) > 1 and (spans := spans & (block != "")).any():
+            effects = table * 0
+            for _ in range(5):
+                left = table - (table - effects).groupby(condition).transform("mean")
+                effects = left.groupby(block).transform("mean").mul(spans, axis=0)
+            table = table - effects
+    return np.asarray(table.to_numpy().T)
+
+
+def _of_replicates(logs: Floats, condition: Integers) -> Floats:
+    """For each value, the median of its condition's other samples."""
+    medians = np.full(logs.shape, np.nan)
+    for label in np.flatnonzero(np.bincount(condition) > 1):
+        members = np.flatnonzero(condition == label)
+        if len(members) > _SMALL:
+            medians[:, members] = _median(logs[:, members])[:, None]
+            continue
+        for at in members:
+            medians[:, at] = _median(logs[:, members[members != at]])
+    return medians
+
+
+def _median(values: Floats) -> Floats:
+    """Along the rows, without missing values; far quicker than numpy's for short rows."""
+    ordered, known = np.sort(values, axis=1), np.isfinite(values).sum(axis=1, keepdims=True)
+    middle = np.hstack([(known - 1) // 2, known // 2])
+    return np.asarray(np.take_along_axis(ordered, middle, axis=1).mean(axis=1))
+
+
+def _candidates(logs: Floats, condition: Integers) -> list[int]:
+    """The samples that lie nearer to another condition than to their own.
+
+    A wrong label moves its replicates' median, so the worst go first and the rest are tried again.
+    Each condition keeps its majority.
+    """
+    found: list[int] = []
+    logs, sizes = logs.copy(), np.bincount(condition)
+    spare = (sizes - 1) // 2
+    while True:
+        medians = np.array([_median(logs[:, condition == c]) for c in range(len(sizes))]).T
+        here, offers = (logs - _of_replicates(logs, condition)) ** 2, []
+        for at in np.flatnonzero(spare[condition] > 0).tolist():
+            there = (medians - logs[:, [at]]) ** 2
+            both = np.isfinite(there + here[:, [at]])
+            own = np.nan_to_num(here[:, at]) @ both
+            relative = ratio(there.sum(axis=0, where=both), own, 1.0)
+            relative[condition[at]] = 1
+            if relative.min() < _NEARER:
+                offers.append((relative.min(), int(at)))
+        if not offers:
+            return found
+        for rank, (_, at) in enumerate(sorted(offers)):
+            if spare[condition[at]] and (
+                not rank or max(sizes[condition[at]], len(sizes)) > _SMALL
+            ):
+                found.append(at)
+                logs[:, at] = np.nan
+                spare[condition[at]] -= 1
+
+
+def _swaps(logs: Floats, condition: Integers) -> list[tuple[int, int, str]]:
+    """Each confirmed sample, the condition that it resembles, and the evidence in words."""
+    candidates = _candidates(logs, condition)
+    if not candidates:
+        return []
+    trusted = ~np.isin(np.arange(len(condition)), candidates)
+    means, sizes, variance, df = condition_means(
+        logs[:, trusted], condition[trusted], condition.max() + 1
+    )
+    confirmed = []
+    for at in sorted(candidates):
+        own, distance = condition[at], np.nanmean((means - logs[:, [at]]) ** 2, axis=0)
+        distance[own] = np.inf
+        other = int(np.nanargmin(distance))
+        gap = means[:, other] - means[:, own]
+        t = gap / np.sqrt(variance * (1 / sizes[:, own] + 1 / sizes[:, other]))
+        differs = benjamini_hochberg(2 * special.stdtr(df, -np.abs(t))) <= 0.05
+        # Only where the conditions lie clearly apart does one sample show its side.
+        differs &= np.isfinite(logs[:, at]) & (gap**2 > _APART**2 * variance)
+        count = int(differs.sum())
+        siding = int(((logs[:, at] - means[:, own])[differs] / gap[differs] > 0.5).sum())
+        if (
+            count
+            and siding >= _SIDING * count
+            and special.bdtrc(siding - 1, count, 0.5) < _BY_CHANCE
+        ):
+            confirmed.append((at, other, f"in {siding:,} of the {count:,} proteins that part them"))
+    return confirmed
+
+
+def _far(residuals: Floats, condition: Integers, samples: pd.DataFrame) -> list[Suspect]:
+    """The samples whose typical distance from their replicates is many times the usual."""
+    distance = pd.Series(np.nanmedian(np.abs(residuals), axis=0), samples.index)
+    # Controls of a pull-down are noisy as a whole, and so is a poor instrument's batch.
+    usual = np.fmax(distance.median(), distance.groupby(condition).transform("min") / 2)
+    usual = np.fmax(usual, distance.groupby(samples["batch"]).transform("median") / 2)
+    times = distance / np.maximum(usual, _NEGLIGIBLE)
+    return [
+        Suspect(str(name), "", f"is {factor:.1f} times as far from its replicates as is usual")
+        for name, factor in times[times > _OUTLYING].items()
+    ]
+
+
+def _sparse(seen: Flags, condition: Integers, samples: pd.DataFrame) -> list[Suspect]:
+    """The samples with many times fewer proteins than their replicates."""
+    count = pd.Series(seen.sum(axis=0), samples.index)
+    usual = count.groupby(condition).transform("median")
+    return [
+        Suspect(name, "", f"has {count[name]:,} proteins, and its replicates {usual[name]:,.0f}")
+        for name in count.index[(count * _OUTLYING < usual) & (usual >= _LEAST_PROTEINS)]
+    ]
