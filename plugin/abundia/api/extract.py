@@ -18,6 +18,7 @@ from abundia.pipeline.identifications import (
 )
 from abundia.pipeline.inputs import Source, Sources, design_for, load_database, load_design
 from abundia.pipeline.pairing import pair_spectra
+from abundia.quantification.fractions import with_found_fractions
 
 
 @current_job()
@@ -70,4 +71,5 @@ def extract(
     found = with_acceptance(found, confidence, journal)
     matched = design_for(list(found.files), stated, design, journal)
     found, by_run = included_runs(found, by_run, matched)
+    matched = with_found_fractions(found.psms, matched, journal)
     return extract_ions(found, by_run, matched, confidence, options, execution, journal).ions

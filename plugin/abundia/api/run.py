@@ -26,6 +26,7 @@ from abundia.pipeline.identifications import read_identifications, with_acceptan
 from abundia.pipeline.inputs import Source, Sources
 from abundia.pipeline.pairing import pair_spectra
 from abundia.pipeline.quantification import check_method, load_references, quantify_ions
+from abundia.quantification.fractions import with_found_fractions
 
 
 @current_job()
@@ -103,6 +104,7 @@ def run(
     references = load_references(database, found.enzyme, model, standards, journal)
 
     found = with_acceptance(found, confidence, journal)
+    matched = with_found_fractions(found.psms, matched, journal)
     inferred = infer_groups(found.psms, found.decoys, inference, journal, database)
     groups = inferred.groups
     for kind, table in (("PSM", found.psms), ("protein", groups)):

@@ -61,6 +61,8 @@ def _roots(table: pd.DataFrame, runs: pd.Series) -> Floats:
     (peptide, peptides), (run, names) = coded(table["sequence"]), coded(table["run"])
     step = len(peptides) // _MOST_PEPTIDES + 1
     rows, width = peptide % step == 0, len(peptides) // step + 1
+    if "accepted" in table:
+        rows &= table["accepted"].to_numpy(bool)
     measure = next((name for name in MEASURES if name in table and table[name].notna().any()), "")
     signal = np.nan_to_num(table[measure].to_numpy(float)[rows]) if measure else None
     cell = pd.Index(runs).get_indexer(names)[run[rows]] * width + peptide[rows] // step

@@ -66,13 +66,14 @@ def collect_signals(
     normaliser = Normaliser(normalisation, measure != "intensity", anchors, bool(named))
     sample = samples.index.get_indexer(design["sample"])
     batch = pd.factorize(samples["batch"], sort=True)[0]
+    block = _alike(samples)
     scales = np.full(len(design), np.nan)
     if len(design) == len(samples):
         values = values[:, np.argsort(sample)] if np.any(np.diff(sample) < 0) else values
     else:
         fraction = pd.factorize(design["fraction"], sort=True)[0]
-        values, scales = _combine(values, sample, fraction, batch[sample], normaliser)
-    factors = normaliser.factors(values, batch)
+        values, scales = _combine(values, sample, fraction, block[sample], normaliser)
+    factors = normaliser.factors(values, block)
     values /= np.nan_to_num(factors, nan=1)
     overall = pd.Series(scales, design["run"]).mul(factors[sample], fill_value=1)
     if normalisation != "none" and len(samples) > 1:
@@ -132,6 +133,13 @@ def _species(ions: pd.DataFrame) -> tuple[pd.DataFrame, Integers]:
         "proteins": pd.Categorical(pd.Index(proteins, dtype="str")),
     }
     return pd.DataFrame(columns), row
+
+
+def _alike(samples: pd.DataFrame) -> Integers:
+    """The blocks to scale within first: batches, and in those subjects with several samples."""
+    keys = [samples["batch"], samples["subject"]]
+    pairs = (samples["condition"].groupby(keys).transform("size") > 1) & (samples["subject"] != "")
+    return samples.groupby([keys[0], keys[1].where(pairs, "")]).ngroup().to_numpy()
 
 
 def _check_linear(values: Floats, journal: Journal) -> None:
