@@ -64,6 +64,11 @@ inputs:
     inputBinding:
       prefix: "-measure="
       separate: false
+  normalise_by:
+    type: "string[]?"
+    doc: "Scale runs by these proteins alone, such as a bait or a spiked standard: accessions, or text that they contain."
+    inputBinding:
+      prefix: "-normalise_by"
   ridge:
     type: "double?"
     doc: "Ridge penalty in Bonner and Liu's methods, relative to the mean diagonal of their matrix. Default: 0.0."

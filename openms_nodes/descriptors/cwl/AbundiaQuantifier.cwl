@@ -80,6 +80,11 @@ inputs:
     inputBinding:
       prefix: "-normalisation="
       separate: false
+  normalise_by:
+    type: "string[]?"
+    doc: "Scale runs by these proteins alone, such as a bait or a spiked standard: accessions, or text that they contain."
+    inputBinding:
+      prefix: "-normalise_by"
   enzyme:
     type: "string?"
     doc: "The protease; 'auto' takes the search's, or else recognises it from the peptides. One of auto, trypsin, trypsin/p, lys-c, lys-c/p, lys-n, arg-c, asp-n, glu-c, v8-e, chymotrypsin, nonspecific. Default: auto."

@@ -74,6 +74,9 @@ $exclude_semi_specific
 -permutation_seed=${shlex.quote(str($advanced.permutation_seed))}
 -measure=${shlex.quote(str($measure or ''))}
 -normalisation=${shlex.quote(str($normalisation or ''))}
+#for $word in str($normalise_by or '').split(',')
+  -normalise_by=${shlex.quote($word.strip())}
+#end for
 -enzyme=${shlex.quote(str($advanced.enzyme or ''))}
 $advanced.force
 ]]></command>
@@ -123,6 +126,9 @@ $advanced.force
       <option value="steady" selected="true">steady</option>
       <option value="median" selected="false">median</option>
       <option value="none" selected="false">none</option>
+    </param>
+    <param name="normalise_by" type="text" value="" label="normalise_by, separated by commas" help="Scale runs by these proteins alone, such as a bait or a spiked standard: accessions, or text that they contain.">
+      <sanitizer sanitize="false"/>
     </param>
     <section name="advanced" title="Advanced options">
       <param name="assumed_rt_sigma" type="float" value="0.0" min="0" label="assumed_rt_sigma" help="Standard deviation in seconds of the elution peaks that have no rt_sigma."/>

@@ -31,6 +31,9 @@ AbundiaEvaluator ${' '.join($words)}
 -grid=${shlex.quote(str($advanced.grid or ''))}
 -max_peptides=${shlex.quote(str($advanced.max_peptides))}
 -measure=${shlex.quote(str($measure or ''))}
+#for $word in str($normalise_by or '').split(',')
+  -normalise_by=${shlex.quote($word.strip())}
+#end for
 -ridge=${shlex.quote(str($advanced.ridge))}
 $advanced.force
 ]]></command>
@@ -63,6 +66,9 @@ $advanced.force
       <option value="intensity" selected="false">intensity</option>
       <option value="spectral_count" selected="false">spectral_count</option>
       <option value="weighted_count" selected="false">weighted_count</option>
+    </param>
+    <param name="normalise_by" type="text" value="" label="normalise_by, separated by commas" help="Scale runs by these proteins alone, such as a bait or a spiked standard: accessions, or text that they contain.">
+      <sanitizer sanitize="false"/>
     </param>
     <section name="advanced" title="Advanced options">
       <param name="repeats" type="integer" value="20" min="1" label="repeats" help="How often forward selection is repeated."/>

@@ -82,6 +82,9 @@ $advanced.plain_counts
 -measure=${shlex.quote(str($measure or ''))}
 -shared_peptides=${shlex.quote(str($shared_peptides or ''))}
 -normalisation=${shlex.quote(str($normalisation or ''))}
+#for $word in str($normalise_by or '').split(',')
+  -normalise_by=${shlex.quote($word.strip())}
+#end for
 -enzyme=${shlex.quote(str($advanced.enzyme or ''))}
 -encoding=${shlex.quote(str($advanced.encoding or ''))}
 -ridge=${shlex.quote(str($advanced.ridge))}
@@ -183,6 +186,9 @@ $advanced.force
       <option value="steady" selected="true">steady</option>
       <option value="median" selected="false">median</option>
       <option value="none" selected="false">none</option>
+    </param>
+    <param name="normalise_by" type="text" value="" label="normalise_by, separated by commas" help="Scale runs by these proteins alone, such as a bait or a spiked standard: accessions, or text that they contain.">
+      <sanitizer sanitize="false"/>
     </param>
     <param name="comparison_method" type="select" multiple="false" label="comparison_method" help="The test: a moderated one that suits few replicates, or Milac's permutation test of tau.">
       <option value="moderated" selected="true">moderated</option>
