@@ -14,7 +14,7 @@ def repeated_matches(psms: pd.DataFrame, search: Integers) -> Flags:
     """The PSMs for which another `search` has a better one of the same ion in the same spectrum."""
     table = psms[["spectrum", "scan", "retention_time", "probability"]].reset_index(drop=True)
     table["search"] = search
-    table["ion"] = psms.groupby(["run", "sequence", "charge"]).ngroup().to_numpy()
+    table["ion"] = psms.groupby(["run", "sequence", "charge"], observed=True).ngroup().to_numpy()
     table["scan"] = table["scan"].where(table["scan"] > 0, scan_numbers(table["spectrum"]))
     table = table.sort_values(["ion", "retention_time"])
     near = (table["ion"].diff() == 0) & (table["retention_time"].diff() <= SAME_TIME)

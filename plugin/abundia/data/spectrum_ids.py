@@ -92,7 +92,7 @@ def _groups(texts: pd.Series, pattern: str) -> pd.DataFrame:
 
     array = pa.array(texts, pa.string())
     matching = np.asarray(pc.match_substring_regex(array, pattern), dtype=bool)
-    groups = pc.extract_regex(array.filter(matching), pattern)
+    groups = pc.extract_regex(array.filter(pa.array(matching)), pattern)
     columns = {}
     for field in groups.type:
         column = pc.struct_field(groups, field.name)

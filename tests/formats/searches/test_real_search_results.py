@@ -65,7 +65,7 @@ def test_pepxml_hits_are_those_of_pyteomics_and_weigh_what_the_engine_says():
 def test_idxml_hits_are_those_of_pyopenms():
     openms = load_pyopenms()
     for path, _ in facts("idxml"):
-        found = openms.PeptideIdentificationList()
+        found = getattr(openms, "PeptideIdentificationList", list)()  # a list before 3.5
         openms.IdXMLFile().load(str(path), [], found)
         found = [entry for entry in found if entry.getHits()]
         best = [

@@ -1,0 +1,155 @@
+"""Reading and writing a million rows in each format of tables, beside a general-purpose library.
+
+    python tests/benchmarks/table_formats.py [reading] [writing] [--only FORMAT ...]
+
+The tables are simulated: 20 runs of 50,000 ions, a quarter of them modified. The peer only parses
+or prints cells; Abundia also interprets and checks them.
+"""
+
+import argparse
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from measuring import parse_parts, print_table
+from pyteomics import mztab
+
+import abundia
+from abundia.data.journal import Journal
+from abundia.formats.recognition import read_search_result
+from abundia.pipeline.inputs import load_ions
+
+RUNS, IONS = 20, 50_000
+
+
+def simulated():
+    rng = np.random.default_rng(1)
+    letters = rng.choice(list("ADEFGHLNPQSTVWY"), (IONS, 12))
+    bare = pd.Series(["M" + "".join(row) + "K" for row in letters])
+    modified = np.arange(IONS) % 4 == 0
+    ions = pd.DataFrame(
+        {
+            "bare": bare,
+            "sequence": bare.where(~modified, "M[+15.9949]" + bare.str[1:]),
+            "assigned": np.where(modified, "1M(15.9949)", ""),
+            "listed": np.where(modified, "1-UNIMOD:35", "null"),
+            "proteins": [f"P{n // 10:05}" for n in range(IONS)],
+            "scan": np.arange(1, IONS + 1),
+        }
+    )
+    table = ions.merge(pd.DataFrame({"run": [f"run{n:02}" for n in range(RUNS)]}), "cross")
+    return table.assign(
+        charge=2,
+        intensity=np.exp(rng.normal(15, 2, len(table))).round(1),
+        time=rng.uniform(0, 90, len(table)).round(3),
+        pep=rng.uniform(0, 0.009, len(table)).round(6),
+    )
+
+
+def dialects(table):
+    """For each format: whether it holds PSMs, and a function that gives its table."""
+
+    def named(**columns):
+        return lambda: pd.DataFrame({k: table.get(v, v) for k, v in columns.items()})
+
+    def wide(suffix="", **columns):
+        def make():
+            values = table.pivot(index="scan", columns="run", values="intensity")
+            ions = table.drop_duplicates("scan").set_index("scan")
+            described = pd.DataFrame({k: ions.get(v, v) for k, v in columns.items()})
+            return described.join(values.add_suffix(suffix))
+
+        return make
+
+    scan = table["scan"].astype(str)
+    table["id"] = table["run"] + "." + scan + "." + scan + ".2_1"
+    table["native"] = "controllerType=0 controllerNumber=1 scan=" + scan
+    table["reference"] = "ms_run[" + (table.index % RUNS + 1).astype(str) + "]:" + table["native"]
+    table["row"] = table.index
+    sage = named(
+        **{"peptide": "sequence", "proteins": "proteins", "filename": "run", "scannr": "native"},
+        **{"label": 1, "charge": 2, "rt": "time", "sage_discriminant_score": "time"},
+        posterior_error=-3,
+    )
+    diann = named(
+        **{"Run": "run", "Protein.Ids": "proteins", "Modified.Sequence": "sequence", "RT": "time"},
+        **{"Precursor.Charge": 2, "Q.Value": "pep", "Precursor.Quantity": "intensity"},
+        **{f"Other.{n}": "time" for n in range(40)},
+    )
+    pout = {"PSMId": "id", "score": "time", "posterior_error_prob": "pep", "peptide": "sequence"}
+    fragpipe = {"Peptide Sequence": "bare", "Charge": 2, "Assigned Modifications": "assigned"}
+    skyline = {"ProteinName": "proteins", "PeptideModifiedSequence": "sequence"}
+    peaks = {"File Name": "run", "Full Sequence": "sequence", "Protein Group": "proteins"}
+    psms = {"PSH": "PSM", "sequence": "bare", "PSM_ID": "row", "accession": "proteins"}
+    psms |= {"search_engine_score[1]": "pep", "modifications": "listed"}
+    return {
+        "Percolator": (True, named(**pout, proteinIds="proteins")),
+        "Sage": (True, sage),
+        "Sage, Parquet": (True, sage),
+        "mzTab": (True, named(**psms, spectra_ref="reference", charge=2, retention_time="time")),
+        "DIA-NN": (False, diann),
+        "DIA-NN, Parquet": (False, diann),
+        "FragPipe's ions": (
+            False,
+            wide(" Intensity", **fragpipe, Protein="proteins", MappedProteins=""),
+        ),
+        "Skyline": (False, named(**skyline, PrecursorCharge=2, FileName="run", Area="intensity")),
+        "FlashLFQ": (False, named(**peaks, **{"Peak intensity": "intensity"})),
+        "Peptides by samples": (False, wide(peptide="sequence", protein="proteins")),
+    }
+
+
+def timed(function, *arguments, **keywords):
+    start = time.process_time()
+    result = function(*arguments, **keywords)
+    return time.process_time() - start, result
+
+
+def reading(table, folder, only):
+    path = folder / "table"
+    for name, (holds_psms, make) in dialects(table).items():
+        if only and name not in only:
+            continue
+        written = make()
+        if "Parquet" in name:
+            written.to_parquet(path)
+            peer, theirs = timed(pd.read_parquet, path)
+        elif name == "mzTab":
+            head = "MTD\tmzTab-version\t1.0.0\nMTD\tpsm_search_engine_score[1]\t[, , PEP, ]\n"
+            path.write_text(head + written.to_csv(sep="\t", index=False))
+            peer, theirs = timed(lambda: mztab.MzTab(str(path)).spectrum_match_table)
+        else:
+            written.to_csv(path, sep="\t", index=False)
+            peer, theirs = timed(pd.read_csv, path, sep="\t")
+        seconds, ours = timed(read_search_result if holds_psms else load_ions, path, Journal())
+        assert len(theirs) == len(written) and len(ours.psms if holds_psms else ours) == len(table)
+        yield name, f"{seconds:.1f}", f"{peer:.1f}", f"{seconds / peer:.1f}"
+
+
+def writing(table, folder, only):
+    ions = table[["run", "sequence", "charge", "proteins", "intensity", "time"]]
+    peers = {
+        "tsv": (lambda path: ions.to_csv(path, sep="\t", index=False), pd.read_table),
+        "parquet": (ions.to_parquet, pd.read_parquet),
+        "xlsx": (lambda path: ions.to_excel(path, index=False), pd.read_excel),
+    }
+    for suffix, (write, read) in peers.items():
+        if only and suffix not in only:
+            continue
+        paths = folder / f"theirs.{suffix}", folder / f"ours.{suffix}"
+        peer, seconds = timed(write, paths[0])[0], timed(abundia.write_table, ions, paths[1])[0]
+        top = {} if suffix == "parquet" else {"nrows": 1000}
+        assert read(paths[0], **top).equals(read(paths[1], **top))
+        yield suffix, f"{seconds:.1f}", f"{peer:.1f}", f"{seconds / peer:.2f}"
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", default=[])
+    arguments = parse_parts(parser, [reading, writing])
+    for part in arguments.parts:
+        with tempfile.TemporaryDirectory() as work:
+            rows = list(part(simulated(), Path(work), arguments.only))
+        print_table([part.__name__.title(), "Abundia, s", "Peer, s", "Ratio"], rows)
