@@ -50,3 +50,9 @@ def test_search_results_describe_their_proteins(tmp_path):
     described = hit("AAAK", 0.99, extra='protein_descr="Kinase OS=Homo sapiens GN=KIN1"')
     path = write_pepxml(tmp_path / "a.pep.xml", summary("a", query(1, described)))
     assert cells(abundia.infer(path).proteins, "gene description") == [("KIN1", "Kinase")]
+
+
+def test_groups_bring_their_genes():
+    ions = pd.DataFrame({"run": "a", "sequence": ["AAAK"], "proteins": "P", "intensity": 1.0})
+    groups = pd.DataFrame({"accession": ["P"], "gene": "KIN1"})
+    assert cells(abundia.quantify(ions, groups=groups).proteins, "gene") == [("KIN1",)]

@@ -7,9 +7,11 @@ from abundia import ConfidenceOptions
 from abundia.data.journal import Journal
 from abundia.errors import IncompatibleInputError
 from abundia.pipeline.identifications import read_identifications
+from abundia.pipeline.inputs import load_ions
 from abundia.pipeline.pairing import pair_spectra
 from support.search_files import hit, query, summary, write_pepxml
 from support.tables import peptide, psm_table
+from support.text_files import cells, write_rows
 
 
 def search(base, delay=0, count=6, engine="Comet"):
@@ -61,3 +63,36 @@ def test_one_run_that_holds_two_is_noticed(caplog):
     assert "WARNING" not in caplog.text
     abundia.convert(psms.assign(scan=[*range(1, 7)] * 2, retention_time=range(12)))
     assert "the run a seems to hold several runs" in caplog.text
+
+
+def test_two_runs_of_one_name_in_one_folder_take_their_files_names(tmp_path):
+    files = [write_pepxml(tmp_path / f"{n}.pep.xml", search("a", n)) for n in (1, 2)]
+    assert runs_of(*files) == {"1/a": 6, "2/a": 6}
+
+
+def test_titles_tell_apart_the_runs_of_a_merged_peak_list(tmp_path):
+    def titled(*names):
+        queries = (
+            query(n + 1, hit(peptide(n), 0.99), extra=f'spectrum="{name}.{n + 1}.{n + 1}.2"')
+            for n, name in enumerate(names)
+        )
+        return write_pepxml(tmp_path / "r.pep.xml", summary("merged", *queries))
+
+    assert runs_of(titled(*"aaabbbb")) == {"a": 3, "b": 4}
+    assert runs_of(titled(*"aaaaaaa")) == runs_of(titled(*"abcdefg")) == {"merged": 7}
+
+
+def test_msstats_runs_that_are_numbered_anew_in_each_condition(tmp_path):
+    header = "ProteinName|PeptideSequence|PrecursorCharge|Condition|BioReplicate|Run|Intensity"
+    path = write_rows(tmp_path / "m.csv", header, "P|AAK|2|wt|1|1|10", "P|AAK|2|ko|2|1|40")
+    analysis = abundia.quantify(path, design=path)
+    assert cells(analysis.ions, "run intensity") == [("ko_1", 40), ("wt_1", 10)]
+    assert cells(analysis.design, "run condition") == [("wt_1", "wt"), ("ko_1", "ko")]
+
+
+def test_an_ion_tables_run_that_holds_two_is_noticed(caplog):
+    ions = psm_table(*((peptide(n % 4), "P", 1.0) for n in range(8))).assign(charge=2)
+    load_ions(ions.assign(intensity=5), Journal())
+    assert not caplog.text
+    load_ions(ions.assign(intensity=range(1, 9)), Journal())
+    assert "the run a has most of its ions twice" in caplog.text

@@ -53,6 +53,11 @@ def run_key(location: str) -> str:
     return _folded(run_name(location))
 
 
+def is_rank_file(location: str) -> bool:
+    """Whether a file is one of those in which MSFragger puts the hits of each rank."""
+    return bool(re.search(r"_rank\d+$", run_name(location)))
+
+
 def folders_of(location: str) -> tuple[str, ...]:
     """The folders that a location names, innermost first, in a spelling fit for comparing."""
     return tuple(map(_folded, _path(location)[-2::-1]))

@@ -42,6 +42,12 @@ def scan_number(identifier: str) -> int:
     return int(match[1] or match[2]) if match else 0
 
 
+def titled_run(title: str) -> str:
+    """The run in a spectrum's title such as `a.7.7.2`; empty if the title is of another form."""
+    parts = title.partition(" File:")[0].removesuffix(".dta").rsplit(".", 3)
+    return parts[0] if len(parts) == 4 and parts[1] == parts[2] and parts[1].isdigit() else ""
+
+
 def scan_numbers(identifiers: pd.Series) -> pd.Series:
     """The scan number in each native id or title; NaN where it has none."""
     texts = identifiers.reset_index(drop=True)
@@ -58,7 +64,7 @@ def spectrum_columns(ids: pd.Series, bare_scans: bool = False) -> pd.DataFrame:
     """
     texts = ids.reset_index(drop=True)
     rest, parts = texts[~texts.str.startswith(_NO_SCAN)], []
-    for form in ((r"(?P<scan>\d+)",) if bare_scans else ()) + _FORMS:
+    for form in ((r"(?P<scan>\d+)(?:\.0)?",) if bare_scans else ()) + _FORMS:
         parts.append(_groups(rest, f"^(?:{form})$"))
         rest = rest[~rest.index.isin(parts[-1].index)]
     found = pd.concat([part for part in parts if len(part)] or parts[:1])

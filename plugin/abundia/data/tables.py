@@ -98,6 +98,8 @@ GROUPS = Schema(
         Column("contaminant", "flag"),
         Column("accepted", "flag"),
         Column("split_weight", "number", minimum=0),
+        Column("gene", "text"),
+        Column("description", "text"),
     ),
 )
 PEPTIDES = Schema(

@@ -48,18 +48,19 @@ def read_design(path: PathLike, journal: Journal) -> pd.DataFrame:
             "Check which option the file was given to."
         )
     layout = find_layout(path, DESIGNS.headers | {"fraction"}, bare_name)
-    kind = DESIGNS.by_headers(layout.names) or (MANIFEST if _is_manifest(layout) else OWN_DESIGN)
+    kind = DESIGNS.by_headers(layout.names) or OWN_DESIGN
+    if kind is OWN_DESIGN and _is_manifest(first_line := find_layout(path, (), bare_name)):
+        kind, layout = MANIFEST, first_line
     _check_usable(path, kind)
     return conform_design(kind.load_reader()(path, layout, journal), str(path))
 
 
 def _is_manifest(layout: Layout) -> bool:
-    """Whether the first line is a spectra file, an experiment, a number and a data type."""
-    file, _, number, kind, *rest = (cell.strip() for cell in [*layout.spelled, "", "", ""])
-    typed = re.fullmatch(r"|(?:GPF-)?D[DI]A\S*", kind, re.IGNORECASE) and re.fullmatch(
-        r"\d*", number
-    )
-    return bool(typed) and not any(rest) and (bool(kind) or not file.endswith(run_name(file)))
+    """Whether the line is a spectra file, an experiment, a number and a data type."""
+    file, *rest = (cell.strip() for cell in layout.spelled)
+    typed = re.fullmatch(r"(?:GPF-)?D[DI]A\S*", "".join(rest[2:]), re.IGNORECASE)
+    numbered = re.fullmatch(r"[\d.]*", "".join(rest[1:]))
+    return bool(typed or (rest and numbered and not file.endswith(run_name(file))))
 
 
 def _recognise(

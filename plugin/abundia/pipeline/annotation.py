@@ -30,9 +30,11 @@ def with_annotations(analysis: Analysis) -> Analysis:
 
 def _annotations(analysis: Analysis, leaders: Sequence[str]) -> list[Annotation]:
     provenance = analysis.details.provenance
-    stated = provenance.annotations | (
-        {} if analysis.ions is None else annotations_in(analysis.ions)
-    )
+    stated, groups = dict(provenance.annotations), analysis.details.groups
+    if analysis.ions is not None:
+        stated |= annotations_in(analysis.ions)
+    if groups is not None:
+        stated |= annotations_in(groups.assign(proteins=groups["accession"]))
     database = provenance.database
     headers = database.descriptions_of(leaders) if database else [""] * len(leaders)
     decoys = analysis.proteins.get("decoy", map(has_decoy_mark, leaders))

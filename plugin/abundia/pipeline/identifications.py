@@ -1,6 +1,5 @@
 """From search results to one PSM table with proteins, decoy labels and probabilities."""
 
-import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 
@@ -23,7 +22,7 @@ from abundia.data.journal import Journal, listed
 from abundia.data.labels import check_label_free, labelled_error
 from abundia.data.peptides import strip_modifications
 from abundia.data.records import Records
-from abundia.data.runs import run_name
+from abundia.data.runs import is_rank_file, run_name
 from abundia.data.search import SearchResult, SearchSettings
 from abundia.data.tables import coded, join_tables, recoded
 from abundia.errors import IncompatibleInputError, MissingOptionError
@@ -33,8 +32,6 @@ from abundia.options.confidence import ConfidenceOptions
 from abundia.pipeline.inputs import Sources
 from abundia.pipeline.run_identity import settle_runs
 from abundia.pipeline.search_files import read_search_files
-
-_RANK_FILE = re.compile(r"_rank\d+\.pep", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -203,7 +200,7 @@ def _repeated_runs(results: list[SearchResult], journal: Journal) -> tuple[str, 
             sources[run].append(result.source)
     repeated = tuple(sorted(run for run, files in sources.items() if len(files) > 1))
     # MSFragger writes the hits of each rank to a file of their own.
-    if runs := [run for run in repeated if not all(map(_RANK_FILE.search, sources[run]))]:
+    if runs := [run for run in repeated if not all(map(is_rank_file, sources[run]))]:
         journal.warn(
             f"The run {listed(runs, 3)} is in several files ({listed(sources[runs[0]], 3)}"
             "), taken as searches of the same spectra. If they are not, name the runs apart."

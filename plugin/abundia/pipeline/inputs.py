@@ -14,7 +14,16 @@ from abundia.data.design import default_design, match_design
 from abundia.data.journal import Journal, listed
 from abundia.data.labels import check_label_free
 from abundia.data.runs import distinct_names
-from abundia.data.tables import GROUPS, IONS, Schema, coded, conform, conform_ions, join_tables
+from abundia.data.tables import (
+    GROUPS,
+    IONS,
+    MEASURES,
+    Schema,
+    coded,
+    conform,
+    conform_ions,
+    join_tables,
+)
 from abundia.errors import IncompatibleInputError, InputEmptyError, MissingOptionError, OptionError
 from abundia.formats.files.frames import Frame
 from abundia.formats.files.layouts import normal_name
@@ -83,7 +92,12 @@ def load_ions(sources: Sources, journal: Journal, force: bool = False) -> pd.Dat
     for source, table in zip(items, tables, strict=True):
         if table.empty:
             journal.warn(f"{name_of(source)} has no ions.")
-        elif not any(table["proteins"].cat.categories):
+        elif doubled := _doubled_runs(table):
+            journal.warn(
+                f"{name_of(source)}: the run {listed(doubled, 3)} has most of its ions twice, with "
+                "different signals, which are added up. If it holds several runs, name them apart."
+            )
+        if len(table) and not any(table["proteins"].cat.categories):
             raise IncompatibleInputError(
                 f"{name_of(source)}: none of its ions has a protein. Fill its proteins column, or "
                 "make it again with 'abundia extract -fasta'."
@@ -93,6 +107,19 @@ def load_ions(sources: Sources, journal: Journal, force: bool = False) -> pd.Dat
     check_label_free(ions["sequence"], listed(map(name_of, items), 3), force, journal)
     journal.info(f"Read {len(ions):,} ions of {ions['run'].nunique():,} runs.")
     return ions
+
+
+def _doubled_runs(ions: pd.DataFrame) -> list[str]:
+    """The runs in which most rows are of an ion that has another row, with another signal."""
+    signal = next(name for name in MEASURES if name in ions)
+    rows = ions.loc[ions["charge"] > 0, ["run", "sequence", "charge", signal]]
+    if not (several := rows.duplicated(["run", "sequence", "charge"], keep=False)).any():
+        return []
+    differing = (
+        rows[several].drop_duplicates().duplicated(["run", "sequence", "charge"], keep=False)
+    )
+    twice = rows["run"][differing.index[differing]].value_counts()
+    return sorted(twice.index[2 * twice > rows["run"].value_counts()[twice.index].clip(lower=4)])
 
 
 def _runs_apart(

@@ -16,7 +16,7 @@ import pandas as pd
 from abundia.confidence.repeats import SAME_TIME, shared_spectra
 from abundia.data.journal import Journal, listed
 from abundia.data.records import Records
-from abundia.data.runs import distinct_names, folders_of, run_name
+from abundia.data.runs import distinct_names, folders_of, is_rank_file, run_name
 from abundia.data.search import SearchResult
 from abundia.data.tables import coded, recoded
 
@@ -24,6 +24,8 @@ from abundia.data.tables import coded, recoded
 _TO_JUDGE, _TO_OVERRULE = 4, 20
 # Nobody combines more searches of one run, and comparing all pairs would take too long.
 _MOST_SEARCHES = 12
+# Share of a file's ions. Two runs of like samples have more in common.
+_PIECES_SHARE = 0.2
 # Share of a run's PSMs. A few clashing scans are a converter's slip, and no second run.
 _CLASHING_SHARE = 0.01
 
@@ -41,6 +43,10 @@ class _Part:
     def targets(self) -> pd.DataFrame:
         psms = self.result.psms
         return self.records.filled(psms[(psms["run"] == self.run) & ~psms["decoy"]])
+
+    @cached_property
+    def ions(self) -> int:
+        return len(self.targets[["sequence", "charge"]].drop_duplicates())
 
     @cached_property
     def location(self) -> str:
@@ -116,7 +122,9 @@ def _is_same(first: _Part, second: _Part) -> bool:
     twins = first.source.name == second.source.name and folder != other_folder
     if (stated != other_stated and (first.at == second.at or (stated and other_stated))) or twins:
         return bool(agreeing and (engines or len(ions) >= _TO_OVERRULE))
-    return bool(agreeing or len(ions) < _TO_JUDGE or folder == other_folder)
+    # Pieces of one search share a few ions in different spectra, and MSFragger's ranks many.
+    few = len(ions) < max(_TO_JUDGE, _PIECES_SHARE * min(first.ions, second.ions))
+    return bool(agreeing or few or is_rank_file(first.result.source))
 
 
 def _names(stem: str, runs: list[list[_Part]]) -> list[str]:
@@ -156,7 +164,7 @@ def check_clashes(result: SearchResult, journal: Journal) -> None:
     order = np.lexsort((time, key))
     clashing = (np.diff(key[order]) == 0) & (np.diff(time[order]) > SAME_TIME)
     counts = np.bincount(runs[named][order][1:][clashing], minlength=len(names))
-    doubled = counts >= np.maximum(_TO_JUDGE, _CLASHING_SHARE * np.bincount(runs))
+    doubled = counts >= np.maximum(2, _CLASHING_SHARE * np.bincount(runs))
     if doubled.any():
         journal.warn(
             f"{result.source}: the run {listed(np.array(names)[doubled], 3)} seems to hold several "

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from abundia.data.journal import Journal
-from abundia.errors import IncompatibleInputError
+from abundia.errors import IncompatibleInputError, InputEmptyError
 from abundia.pipeline.inputs import load_design
 from support.text_files import cells, write_rows
 
@@ -83,3 +83,13 @@ def test_individuals_replicates_and_covariates(design):
         ("t", "p2", "", "lung", "2"),
         ("u", "p3", "0.5", "lung", "2"),
     ]
+
+
+def test_a_manifests_experiment_may_be_named_like_a_column(design):
+    found = design("run condition", "a.raw|blank|1|DDA", "b.raw|sample|2|DDA")
+    assert found == [("a", "blank"), ("b", "sample")]
+
+
+def test_an_annotation_without_rows(design):
+    with pytest.raises(InputEmptyError, match="lists no run"):
+        design("run", ANNOTATION)

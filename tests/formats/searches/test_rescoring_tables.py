@@ -136,3 +136,17 @@ def test_folders_tell_the_runs_of_separate_files_apart(tmp_path):
     assert (
         sorted(cells(abundia.convert(files), "run scan")) == [("ko/a", 1)] * 2 + [("wt/a", 2)] * 2
     )
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        (["sp¦P1¦A:sp¦P2¦B"], ["sp|P1|A;sp|P2|B"]),
+        (["P1", "DECOY:P1"], ["P1", "DECOY:P1"]),
+        (["P1", "P1:p.V600E"], ["P1", "P1:p.V600E"]),
+        (["tr¦A0A024R161¦A0A024R161_HUMAN"], ["tr|A0A024R161|A0A024R161_HUMAN"]),
+    ],
+)
+def test_a_colon_or_bar_separates_only_whole_names(tmp_path, given, expected):
+    rows = (f"a_{n}_2_1|1|0|0|{peptide(n)}|{cell}" for n, cell in enumerate(given, 1))
+    assert converted(tmp_path, POUT, *rows)["proteins"].tolist() == expected

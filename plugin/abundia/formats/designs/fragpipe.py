@@ -1,7 +1,5 @@
 """Reading a design from FragPipe's manifest, or from its experiment_annotation.tsv."""
 
-import re
-
 import pandas as pd
 
 from abundia.data.journal import Journal, listed
@@ -18,6 +16,7 @@ def read_manifest(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFr
     """Rows of file, experiment, bioreplicate and data type, without a header."""
     rows = [[*row, "", "", ""][:4] for row in read_rows(path, layout, journal)]
     table = pd.DataFrame(rows, columns=["file", "experiment", "replicate", "type"], dtype="str")
+    table["replicate"] = table["replicate"].str.removesuffix(".0")
     if (library := table["type"].str.upper().isin(_LIBRARY)).any():
         journal.info(
             f"{path}: {listed(table['file'][library].map(run_name))} only built a library."
@@ -51,7 +50,7 @@ def read_experiments(path: PathLike, layout: Layout, journal: Journal) -> pd.Dat
     label, replicate = table.get("samplename", blank), table.get("replicate", blank)
     run = file.map(distinct_names(file))
     # For DIA, and without experiments, the sample is the file; the latter rows may lack a cell.
-    is_file = sample.map(lambda text: bool(re.search(r"[\\/]", text)) and run_name(text) != text)
+    is_file = sample.str.contains(r"[\\/].*\.\w+$")
     short = is_file & (replicate == "") & table["condition"].str.isdigit()
     design = table.drop(columns=[*_ANNOTATED, ""], errors="ignore").assign(
         run=run,

@@ -6,7 +6,7 @@ from abundia.data.journal import Journal
 from abundia.formats.files.fields import names, read_fields, texts
 from abundia.formats.files.layouts import Layout
 from abundia.formats.files.streams import PathLike
-from abundia.formats.ions.msstats import RUN_FIELDS, check_label_free, runs_of
+from abundia.formats.ions.msstats import RUN_FIELDS, check_label_free, runs_apart, runs_of
 
 _SAMPLES = {name: names(name, filled=True) for name in ("condition", "bioreplicate")}
 
@@ -15,9 +15,12 @@ def read_annotation(path: PathLike, layout: Layout, journal: Journal) -> pd.Data
     """A design that is yet to be conformed, from the long format or from an annotation file."""
     table = read_fields(path, layout, RUN_FIELDS | _SAMPLES, journal)
     check_label_free(table, path, layout)
-    table = table.assign(run=runs_of(table))[["run", "fraction", *_SAMPLES]].drop_duplicates()
+    long = bool(layout.first_of("intensity", "area", "proteinname", "peptidesequence"))
+    table = table.assign(run=runs_apart(table) if long else runs_of(table))[
+        ["run", "fraction", *_SAMPLES]
+    ].drop_duplicates()
     table = table.astype("str")
-    if not layout.first_of("intensity", "proteinname", "peptidesequence"):
+    if not long:
         table = table.join(_covariates(path, layout, journal))
     condition, replicate = table["condition"], table.pop("bioreplicate")
     # In paired designs, one subject gives a sample to each condition.

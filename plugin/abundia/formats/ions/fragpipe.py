@@ -8,7 +8,7 @@ import pandas as pd
 from abundia.data.journal import Journal
 from abundia.data.labels import labelled_error
 from abundia.errors import IncompatibleInputError
-from abundia.formats.files.fields import each, is_set, names, numbers, read_fields
+from abundia.formats.files.fields import is_set, names, numbers, read_fields
 from abundia.formats.files.layouts import Layout
 from abundia.formats.files.streams import PathLike
 from abundia.formats.ions.matrices import by_position, melted, sample_columns
@@ -20,11 +20,12 @@ _FIELDS = PEPTIDE_FIELDS | {
     "charge": numbers("charge"),
     "mz": numbers("mz"),
 }
+# R puts dots for the spaces.
 _SAMPLES = {
-    "intensity": r"(?!.* MaxLFQ Intensity$)(.+) Intensity",
-    "spectral_count": r"(.+) Spectral Count",
-    "retention_time": r"(.+) Apex Retention Time",
-    "status": r"(.+) Match Type",
+    "intensity": r"(?!.*[ .]MaxLFQ[ .]Intensity$)(.+)[ .]Intensity",
+    "spectral_count": r"(?!.*[ .](?:Unique|Total)[ .]Spectral[ .]Count$)(.+)[ .]Spectral[ .]Count",
+    "retention_time": r"(.+)[ .]Apex[ .]Retention[ .]Time",
+    "status": r"(.+)[ .]Match[ .]Type",
 }
 
 
@@ -44,7 +45,7 @@ def read_combined_ions(path: PathLike, layout: Layout, journal: Journal) -> pd.D
     ions = melted(table, ["sequence", "charge", "proteins", "mz", "gene", "description"], columns)
     if "intensity" not in ions:
         ions["intensity"] = np.nan
-    moved = each(ions["status"], str.upper) == "MBR" if "status" in ions else False
+    moved = ions["status"].isin(["MBR", "mbr"]) if "status" in ions else False
     status = np.where(ions["intensity"] > 0, np.where(moved, 1, 0), 2)
     ions["status"] = pd.Categorical.from_codes(status, ["fitted", "transferred", "no_signal"])
     return one_row_per_ion(ions, [name for name in ("intensity", "spectral_count") if name in ions])

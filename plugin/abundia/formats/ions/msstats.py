@@ -26,6 +26,8 @@ RUN_FIELDS = {
     "isotope": names("isotopelabeltype"),
 }
 _IONS = RUN_FIELDS | {
+    "condition": names("condition"),
+    "bioreplicate": names("bioreplicate"),
     "protein": names("proteinname", "protein"),
     "sequence": names(
         "peptidemodifiedsequence", "modifiedsequence", "peptidesequence", filled=True
@@ -77,7 +79,7 @@ def _features(
     if skyline and table["replicate"].nunique() > table["run"].nunique():
         table["run"] = table["replicate"]  # one wiff file may hold many samples
     sequence = complete_sequences(table["sequence"], None, path, journal)
-    return table.assign(run=runs_of(table), sequence=sequence)
+    return table.assign(run=runs_apart(table), sequence=sequence)
 
 
 def _summed(table: pd.DataFrame, path: PathLike, journal: Journal) -> pd.DataFrame:
@@ -90,6 +92,17 @@ def _summed(table: pd.DataFrame, path: PathLike, journal: Journal) -> pd.DataFra
     if len(ions) < len(parts):
         journal.info(f"{path}: summed {len(parts):,} features to {len(ions):,} ions.")
     return ions
+
+
+def runs_apart(table: pd.DataFrame) -> pd.Series:
+    """For the long format, whose runs may be numbered anew in each condition or replicate."""
+    run = runs_of(table)
+    replicates = table["bioreplicate"].groupby([run, table["condition"]], observed=True).nunique()
+    if (replicates > 1).any():
+        run = joined(table["bioreplicate"], "_", run)
+    if (table["condition"].groupby(run, observed=True).nunique() > 1).any():
+        run = joined(table["condition"], "_", run)
+    return run
 
 
 def runs_of(table: pd.DataFrame) -> pd.Series:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from abundia.data.journal import Journal
+from abundia.data.runs import run_name
 from abundia.errors import IncompatibleInputError
 from abundia.formats.files.fields import is_set, names, numbers, read_fields, run_names
 from abundia.formats.files.layouts import Layout
@@ -35,6 +36,8 @@ def read_sage_lfq(path: PathLike, layout: Layout, journal: Journal) -> pd.DataFr
             for at, n in enumerate(layout.names)
             if n not in _DESCRIPTIVE
         }
+        # Sage names runs with their extensions, which tells them from columns that were added.
+        runs = {at: text for at, text in runs.items() if not text.endswith(run_name(text))} or runs
         if not runs:
             raise IncompatibleInputError(
                 f"{path}: this table of Sage's has no column of a run. Give the whole lfq.tsv."

@@ -1,6 +1,8 @@
 """Collecting a search result file's hits into columns."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import partial
 from math import nan
 from typing import Any
 
@@ -12,6 +14,7 @@ from abundia.data.arrays import Floats
 from abundia.data.runs import distinct_names
 from abundia.data.score_names import scores_to_keep
 from abundia.data.search import SearchResult, SearchSettings
+from abundia.data.spectrum_ids import titled_run
 from abundia.data.tables import coded, conform_psms, join_tables, protein_list, recoded
 from abundia.formats.searches.chimeras import are_rivals
 
@@ -20,6 +23,10 @@ _COLUMNS = dict.fromkeys((*_NAMES, "spectrum"), "str") | dict.fromkeys(
     ("scan", "charge", "retention_time", "mz", "ion_mobility", "decoy"), "float"
 )
 _BLOCK_ROWS = 1 << 16
+# No XML text holds this character, so it can part a location from the run in a title.
+_TITLED = "\x01"
+# Hits per title's run. With fewer, the titles number the spectra and do not name runs.
+_FEWEST_HITS = 3
 
 
 class Hits:
@@ -54,10 +61,12 @@ class Hits:
         ion_mobility: float = nan,
         decoy: bool = False,
         lower: bool = False,
+        title: str = "",
     ) -> None:
         """Add a hit of the `run` with that location or name.
 
         A `lower` hit belongs to the spectrum of the one before, and is dropped if it is a rival.
+        The spectra's `title`s tell runs apart that were merged into one file for the search.
         """
         if not lower:
             self._better = [sequence]
@@ -70,6 +79,7 @@ class Hits:
         stated[0].append(len(self._rows))
         stated[1].extend(scores.values())
         cell = proteins if isinstance(proteins, str) else protein_list(proteins)
+        run = f"{run}{_TITLED}{titled_run(title)}"
         numbers = float(scan), float(charge), retention_time, mz, ion_mobility, decoy
         self._rows.append((run, sequence, cell, spectrum, *numbers))
         if len(self._rows) == _BLOCK_ROWS:
@@ -108,6 +118,7 @@ class Hits:
     ) -> SearchResult:
         self._close_block()
         table = join_tables([table for table, _ in self._blocks])
+        table["run"] = recoded(table["run"], partial(_unmerged, rows=len(table)))
         runs = distinct_names({*self.locations, *coded(table["run"])[1]})
         table = table.assign(
             run=recoded(table["run"], lambda locations: map(runs.__getitem__, locations)),
@@ -130,6 +141,17 @@ class Hits:
             name: np.concatenate([s.get(name, np.full(len(t), nan)) for t, s in self._blocks])
             for name in names
         }
+
+
+def _unmerged(runs: list[str], rows: int) -> list[str]:
+    """Each location; or the run in its spectra's titles, if all have one and they differ."""
+    pairs, titled = [run.rpartition(_TITLED)[::2] for run in runs], defaultdict(set)
+    for location, name in pairs:
+        titled[location].add(name)
+    merged = {at for at, names in titled.items() if len(names) > 1 and all(names)}
+    if rows < _FEWEST_HITS * len(pairs):
+        merged.clear()
+    return [name if location in merged else location for location, name in pairs]
 
 
 def first_word(header: str) -> str:

@@ -186,6 +186,7 @@ def _add_hit(
         ion_mobility=number(terms[_MOBILITY].get("value")) if _MOBILITY in terms else nan,
         decoy=decoy,
         lower=lower,
+        title=terms[_TITLE].get("value", "") if _TITLE in terms else "",
     )
 
 

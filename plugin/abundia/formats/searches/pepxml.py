@@ -170,5 +170,6 @@ def _add_hits(
                 mz=float(mass or nan) / charge + PROTON if charge else nan,
                 ion_mobility=number(mobility),
                 lower=lower,
+                title=name,
             )
         lower = True

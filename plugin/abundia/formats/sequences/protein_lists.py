@@ -13,14 +13,19 @@ _CERTAIN = re.compile(r"\t|\|\|\||;")
 _DESCRIBED = re.compile(r"[^,;\s] +\S")
 # A description has commas and semicolons of its own, but with a space or a digit after them.
 _BEFORE_HEADER = re.compile(r"\t|\|\|\||;(?=\S)|[,;] ?(?=\w*(?:sp|tr)\|)")
+_UNIPROT = re.compile(r"\w*(?:sp|tr)\|\S+|[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2}")
+# Of the cells with a character, the share whose first and last parts must be whole names for it to
+# be a separator. In `DECOY:P1` or `chr1:100`, one of the parts never is.
+_WHOLE_SHARE = 0.2
 _CONTEXT = re.compile(r"\(pre=.,post=.\)")
 
 
 def protein_cells(cells: pd.Series) -> pd.Series:
     """A column of lists of accessions or FASTA headers, as our `proteins` column.
 
-    The separator is a tab, semicolon or `|||`; in a file without those, a comma, or any character
-    that stands between names that also occur alone. Lists printed by Python are read too.
+    The separator is a tab, semicolon or `|||`; in a file without those, a comma, or a character
+    that stands between names that also occur alone, or are UniProt's.
+    Lists printed by Python are read too.
     """
     return recoded(cells.astype("category"), _rewritten)
 
@@ -30,9 +35,9 @@ def _rewritten(cells: list[str]) -> Iterable[str]:
     separator = _separator(cells)
     for cell in cells:
         if separator != " " and _DESCRIBED.search(cell):
-            names = (header.split()[0] for header in _BEFORE_HEADER.split(cell) if header.strip())
+            names = [header.split()[0] for header in _BEFORE_HEADER.split(cell) if header.strip()]
         else:
-            names = (name for name in _CERTAIN.split(cell))
+            names = _CERTAIN.split(cell)
         yield protein_list(part for name in names for part in name.split(separator))
 
 
@@ -48,6 +53,8 @@ def _separator(cells: list[str]) -> str:
     alone = set(cells)
     for mark in ":|/ ":
         lists = [cell.split(mark) for cell in cells if mark in cell]
-        if 2 * sum(len(alone.intersection(names)) > 1 for names in lists) > len(lists):
+        ends = ([names[at] for names in lists] for at in (0, -1))
+        whole = (sum(name in alone or bool(_UNIPROT.fullmatch(name)) for name in e) for e in ends)
+        if min(whole) > _WHOLE_SHARE * len(lists):
             return mark
     return ","
