@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -11,7 +12,9 @@ from abundia.data.fits import ExampleFit
 from abundia.data.journal import Note
 from abundia.data.quantities import Quantities
 from abundia.data.records import Records
+from abundia.data.sample_matrix import as_anndata
 from abundia.data.search import SearchSettings
+from abundia.errors import IncompatibleInputError
 from abundia.options.declaration import Options
 
 
@@ -105,6 +108,18 @@ class Analysis:
     design: pd.DataFrame | None = None
     comparison: pd.DataFrame | None = None
     details: Details = field(repr=False)
+
+    def to_anndata(self) -> Any:
+        """The abundances as AnnData: samples by protein groups. Needs the extra `anndata`.
+
+        `obs` has the design, `var` the protein table's other columns, `layers` the standard
+        errors, and `uns` the comparison.
+        """
+        if self.details.quantities is None or self.design is None:
+            raise IncompatibleInputError(
+                "This analysis has no abundances. Take that of run, quantify or compare."
+            )
+        return as_anndata(self.proteins, self.details.quantities, self.design, self.comparison)
 
 
 def lean_psms(analysis: Analysis) -> pd.DataFrame | None:
