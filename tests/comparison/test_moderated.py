@@ -4,21 +4,14 @@ import pytest
 
 import abundia
 from support.resources import shared
-from support.studies import design_of, simulate_ions
+from support.studies import compared, design_of, ions_of, simulate_ions
 from support.tables import peptide, read
-
-
-def compare(ions, design, **options):
-    table = abundia.compare(
-        ions, design, comparison=abundia.ComparisonOptions(**options)
-    ).comparison
-    return table.set_index(table["accession"].str[1:].astype(int))
 
 
 @pytest.mark.parametrize(("counts", "batches"), [(False, None), (False, "xyzxyz"), (True, None)])
 def test_three_against_three_finds_changes_and_little_else(counts, batches):
     design = design_of("aaabbb", batches)
-    table = compare(simulate_ions(design, counts=counts), design)
+    table = compared(simulate_ions(design, counts=counts), design)
     called = table.index[table["q_value"] <= 0.05]
     assert (called < 40).sum() >= (15 if counts else 35)
     assert (called >= 40).sum() <= 4
@@ -41,24 +34,48 @@ def with_protein(ions, design, values):
 def test_absence_is_evidence_and_gets_no_invented_value():
     design = design_of("aaabbb")
     ions = simulate_ions(design)
-    many = compare(with_protein(ions, design, [[0, 0, 0, 1, 1, 1]] * 8), design).loc[1000]
-    one = compare(with_protein(ions, design, [[0, 0, 0, 0, 1, 0]]), design).loc[1000]
+    many = compared(with_protein(ions, design, [[0, 0, 0, 1, 1, 1]] * 8), design).loc[1000]
+    one = compared(with_protein(ions, design, [[0, 0, 0, 0, 1, 0]]), design).loc[1000]
     assert many["log2_fold_change"] == np.inf
     assert (many["case_samples"], many["control_samples"]) == (3, 0)
-    assert many["q_value"] < 0.05 < one["p_value"]
+    assert many["p_value"] < 1e-4
+    assert one["p_value"] > 0.05
+
+
+def test_one_patients_absence_counts_once():
+    """All ions vanish together wherever a patient lacks the protein."""
+    rng, design = np.random.default_rng(0), design_of("aaabbb")
+    ions = ions_of(rng.normal(0, 0.3, (600, 6)), design)
+    lacks = rng.random((600, 6)) < 0.3
+    owner, run = ions["proteins"].str[1:].astype(int), ions["run"].str[1].astype(int)
+    p_value = compared(ions[~lacks[owner, run]], design)["p_value"]
+    assert (p_value < 0.05).mean() < 0.07
+    assert (p_value < 0.001).sum() <= 2
+
+
+def test_fold_changes_are_those_of_the_protein_table():
+    design = design_of("aaabbb")
+    analysis = abundia.compare(simulate_ions(design, proteins=100), design)
+    logs = np.log2(analysis.proteins.filter(like="abundance_")).to_numpy()
+    gaps = analysis.comparison["log2_fold_change"] - (logs[:, 3:] - logs[:, :3]).mean(axis=1)
+    assert gaps.abs().median() < 0.01
+    assert gaps.abs().quantile(0.95) < 0.06
 
 
 def test_peptides_that_disagree_are_not_believed():
     design = design_of("aaabbb")
     ions = simulate_ions(design)
     up, flat = [1, 1, 1, 8, 8, 8], [1] * 6
-    assert compare(with_protein(ions, design, [up, up]), design).loc[1000, "q_value"] < 0.01
-    assert compare(with_protein(ions, design, [up, flat]), design).loc[1000, "q_value"] > 0.05
+    assert compared(with_protein(ions, design, [up, up]), design).loc[1000, "q_value"] < 0.01
+    assert compared(with_protein(ions, design, [up, flat]), design).loc[1000, "q_value"] > 0.05
+    unequal = compared(with_protein(ions, design, [[1] * 3 + [32] * 3, [1] * 3 + [4] * 3]), design)
+    assert unequal.loc[1000, "p_value"] < 1e-4
+    assert unequal.loc[1000, "standard_error"] > 1
 
 
 def test_without_replicates_there_are_fold_changes_only(caplog):
     design = design_of("ab")
-    table = compare(simulate_ions(design), design)
+    table = compared(simulate_ions(design), design)
     assert table["p_value"].isna().all()
     assert table["log2_fold_change"][table.index < 40].abs().median() == pytest.approx(1.3, abs=0.2)
     assert "no replicate samples" in caplog.text
@@ -68,8 +85,8 @@ def test_batches_that_equal_conditions_are_reported(caplog):
     design = design_of("aabb")
     ions = simulate_ions(design, proteins=60)
     pd.testing.assert_frame_equal(
-        compare(ions, design.assign(batch=list("xxyy")))[["accession"]],
-        compare(ions, design)[["accession"]],
+        compared(ions, design.assign(batch=list("xxyy")))[["accession"]],
+        compared(ions, design)[["accession"]],
     )
     assert "No batch links b and a" in caplog.text
 
@@ -79,7 +96,9 @@ def test_named_pairs():
     ions = simulate_ions(design, proteins=40)
 
     def pairs(**options):
-        return (compare(ions, design, **options)[["case", "control"]].sum(axis=1)).unique().tolist()
+        return (
+            (compared(ions, design, **options)[["case", "control"]].sum(axis=1)).unique().tolist()
+        )
 
     assert pairs() == ["ba", "ca", "cb"]
     assert pairs(control=("c",)) == ["ac", "bc"]
@@ -87,14 +106,14 @@ def test_named_pairs():
     with pytest.raises(abundia.AbundiaError, match="no condition z"):
         pairs(case=("z",))
     with pytest.raises(abundia.AbundiaError, match="no two conditions"):
-        compare(ions, design.assign(condition="a"))
+        compared(ions, design.assign(condition="a"))
 
 
 def test_the_order_of_rows_does_not_matter():
     design = design_of("aabb")
     ions = simulate_ions(design, proteins=80)
-    shuffled = compare(ions.sample(frac=1, random_state=1), design[::-1])
-    pd.testing.assert_frame_equal(compare(ions, design), shuffled)
+    shuffled = compared(ions.sample(frac=1, random_state=1), design[::-1])
+    pd.testing.assert_frame_equal(compared(ions, design), shuffled)
 
 
 def test_spiked_proteins_in_three_laboratories(cli, tmp_path):

@@ -8,6 +8,7 @@ from abundia import QuantificationOptions, quantify
 from abundia.data.enzymes import ENZYMES
 from abundia.data.journal import Journal
 from abundia.options.quantification import BASELINES, ENZYME_NAMES
+from abundia.quantification.detection import Sightings, learn_curve
 from abundia.quantification.profiles import Measured, fit_profiles
 from support.ion_tables import centred, ion_table, matrix, simulate, write_fasta
 from support.mztab_rules import check_mztab
@@ -163,6 +164,49 @@ def test_a_shared_peptide_does_not_blur_opposite_changes():
     )
     found = matrix(quantify(ions))
     assert (found["b"] / found["a"]).tolist() == pytest.approx([4, 0.25], rel=0.03)
+
+
+@pytest.mark.parametrize("measure", ["intensity", "spectral_count"])
+def test_a_knocked_out_paralogue_gets_nothing_from_shared_peptides(measure):
+    ions = ion_table(
+        *[(f"A{residue}K", "P", 100, 100, None, None) for residue in "CD"],
+        *[(f"E{residue}K", "Q", 100, 100, 100, 100) for residue in "CD"],
+        *[(f"F{residue}K", "P;Q", 200, 200, 100, 100) for residue in "CDEF"],
+        measure=measure,
+    )
+    found = matrix(quantify(ions, quantification=AS_MEASURED))
+    assert found.loc["P"].isna().tolist() == [False, False, True, True]
+    assert found.loc["Q", "c"] / found.loc["Q", "a"] == pytest.approx(1, abs=0.15)
+
+
+def test_a_shared_peptide_seen_only_where_its_groups_are_not_harms_nothing():
+    ions = simulate(proteins=40, runs=3).ions.query("proteins > 'P001' or run != 'run0'")
+    stray = {"sequence": "AAAAAAK", "proteins": "P000;P001", "run": "run0", "charge": 2}
+    found = matrix(quantify(pd.concat([ions, pd.DataFrame([stray | {"intensity": 1e6}])])))
+    assert found.count().tolist() == [38, 40, 40]
+
+
+def test_the_detection_curve_is_recovered():
+    rng, group = np.random.default_rng(0), np.repeat(np.arange(500), 8)
+    response, profile = rng.normal(16, 1.5, (len(group), 1)), rng.normal(0, 0.5, (500, 6))
+    limit = np.linspace(14, 16, 6)
+    seen = rng.logistic(size=(len(group), 6)) < 1.7 * (response + profile[group] - limit)
+    curve = learn_curve(Sightings(seen, group, response, np.zeros(6, int)), profile)
+    assert curve.slope == pytest.approx(1.7, abs=0.08)
+    assert curve.limit == pytest.approx(limit, abs=0.12)
+
+
+def test_stated_errors_weigh_the_values():
+    study, rng = simulate(proteins=60, runs=4, noise=0.03), np.random.default_rng(1)
+    ions = study.ions.groupby(["proteins", "run"]).head(3).copy()
+    error = np.where(rng.random(len(ions)) < 0.35, 0.4, 0.01)
+    ions["intensity"] *= rng.lognormal(0, error)
+
+    def scatter(table):
+        found = np.log(matrix(quantify(table, quantification=AS_MEASURED)))
+        return centred(found - study.amounts).abs().mean(axis=None)
+
+    assert scatter(ions.assign(intensity_error=error * ions["intensity"])) < 0.8 * scatter(ions)
 
 
 @pytest.mark.parametrize("method", ["latent", "timm", "exp1", *BASELINES])

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+import abundia
 from support.tables import peptide
 
 
@@ -40,3 +41,36 @@ def simulate_ions(design, seed=0, proteins=400, changed=40, limit=17.0, counts=F
             "spectral_count" if counts else "intensity": values[ion, run],
         }
     )
+
+
+def ions_of(logs, design, counts=False, seed=0):
+    """Four ions, always seen, for each protein P0, P1, ... A row of `logs` is its log2 profile."""
+    rng, owner = np.random.default_rng(seed), np.repeat(np.arange(len(logs)), 4)
+    level = rng.normal(0, 1, len(logs))[owner] + rng.normal(0, 1, len(owner))
+    signal = 2 ** (logs[owner] + level[:, None])
+    values = (
+        rng.poisson(30 * signal) if counts else 1e6 * signal * rng.lognormal(0, 0.07, signal.shape)
+    )
+    ion, run = np.nonzero(values)
+    return pd.DataFrame(
+        {
+            "run": design["run"].to_numpy()[run],
+            "sequence": np.array([peptide(n) for n in range(len(owner))])[ion],
+            "proteins": [f"P{n}" for n in owner[ion]],
+            "spectral_count" if counts else "intensity": values[ion, run],
+        }
+    )
+
+
+def compared(ions, design, **options):
+    """The comparison table, indexed and sorted by the proteins' numbers.
+
+    The test makes the same fit whatever the method, and this one spares learning a response.
+    """
+    table = abundia.compare(
+        ions,
+        design,
+        quantification=abundia.QuantificationOptions(method="top3"),
+        comparison=abundia.ComparisonOptions(**options),
+    ).comparison
+    return table.set_index(table["accession"].str[1:].astype(int)).sort_index(kind="stable")

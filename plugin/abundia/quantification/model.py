@@ -142,6 +142,9 @@ def _with_shared(
     profile = fit.profile + np.nan_to_num(score * variance)
     centre, added = mean_of_known(profile)[:, None], ~speaks[mixed]
 
+    # An ion seen only where none of its groups has a value still needs a level.
+    level = np.where(np.isnan(gap).all(axis=1), mean_of_known(logs), mean_of_known(gap))
+
     def joined(own: Floats, shared: Floats) -> Floats:
         values = np.empty((len(row), *own.shape[1:]), own.dtype)
         values[speaks], values[~speaks] = own, shared[added]
@@ -154,7 +157,7 @@ def _with_shared(
         row=row,
         group=group,
         own=speaks,
-        level=joined(fit.level, mean_of_known(gap)[ion] - base) + centre[group, 0],
+        level=joined(fit.level, level[ion] - base) + centre[group, 0],
         response=joined(fit.response, response[ion] - base[:, None]) + centre[group],
         weight=joined(fit.weight, np.broadcast_to(0.0, part.shape)),
     )

@@ -56,15 +56,22 @@ def collect_signals(
 
     If any proteins are `named`, those alone are made to agree.
     """
-    species, values = run_matrix(ions, design["run"].tolist(), measure)
+    (species, row), (run, names) = _species(ions), coded(ions["run"])
+    column = pd.Index(design["run"]).get_indexer(names).astype(np.int32)[run]
+    values = _by_run(ions[measure], row, column, (len(species), len(design)))
     totals, samples = np.nansum(values, axis=0), samples_of(design)
+    sample, variances = samples.index.get_indexer(design["sample"]), None
+    if measure == "intensity" and "intensity_error" in ions:
+        variances = _variances(
+            ions, row * len(samples) + sample[column], len(species), len(samples)
+        )
+    del row, run, column
     if not totals.all():
         journal.warn(f"No {measure} in the run {listed(design['run'][totals == 0])}.")
     if measure == "intensity":
         _check_linear(values, journal)
     anchors = _anchors(species, groups, _named_groups(groups, named, journal) if named else None)
     normaliser = Normaliser(normalisation, measure != "intensity", anchors, bool(named))
-    sample = samples.index.get_indexer(design["sample"])
     batch = pd.factorize(samples["batch"], sort=True)[0]
     block = _alike(samples)
     scales = np.full(len(design), np.nan)
@@ -81,32 +88,38 @@ def collect_signals(
     kept = np.nansum(values, axis=0)
     exposure = np.divide(np.bincount(sample, totals), kept, out=np.ones(len(kept)), where=kept > 0)
     return Signals(
-        measure, species, samples.index.tolist(), batch, values, exposure, None, 1 / overall
+        measure, species, samples.index.tolist(), batch, values, exposure, variances, 1 / overall
     )
 
 
-def run_matrix(ions: pd.DataFrame, runs: list[str], measure: str) -> tuple[pd.DataFrame, Floats]:
-    """The distinct ions, and their signal in each run.
+def _by_run(signals: pd.Series, row: Integers, column: Integers, shape: tuple[int, int]) -> Floats:
+    """The signal of each distinct ion in each run.
 
     Rows that repeat an ion in a run add up, but an intensity that is repeated exactly counts once:
     it is one peak, listed for each of its spectra.
     """
-    species, row = _species(ions)
-    run, names = coded(ions["run"])
-    cell = row * len(runs)
-    cell += pd.Index(runs).get_indexer(names).astype(np.int32)[run]
-    signal = ions[measure].to_numpy(float)
+    cell, signal = row * shape[1] + column, signals.to_numpy(float)
     if not (known := signal > 0).all():
         cell, signal = cell[known], signal[known]
-    values = np.full(len(species) * len(runs), np.nan)
+    values = np.full(shape[0] * shape[1], np.nan)
     values[cell] = signal
     if np.count_nonzero(values > 0) < len(cell):
         repeated = np.bincount(cell)[cell] > 1
         rows = pd.DataFrame({"cell": cell[repeated], "signal": signal[repeated]})
-        rows = rows.drop_duplicates() if measure == "intensity" else rows
+        rows = rows.drop_duplicates() if signals.name == "intensity" else rows
         sums = rows.sort_values("signal").groupby("cell")["signal"].sum()
         values[sums.index] = sums.to_numpy()
-    return species, values.reshape(len(species), len(runs))
+    return values.reshape(shape)
+
+
+def _variances(ions: pd.DataFrame, cell: Integers, *shape: int) -> Floats:
+    """The squared relative error of each ion's sum over a sample's runs; 0 if none is stated."""
+    signal, size = np.nan_to_num(ions["intensity"].to_numpy(float)), shape[0] * shape[1]
+    sums = np.bincount(cell, signal, size)
+    squares = np.nan_to_num(ions["intensity_error"].to_numpy(float) ** 2, copy=False) * (signal > 0)
+    squares = np.bincount(cell, squares, size)
+    np.divide(squares, sums**2, out=squares, where=sums > 0)
+    return squares.astype(np.float32).reshape(shape)
 
 
 def _species(ions: pd.DataFrame) -> tuple[pd.DataFrame, Integers]:
