@@ -4,6 +4,8 @@ import pytest
 
 import abundia
 from abundia.confidence.decoys import Decoys
+from abundia.data.journal import Journal
+from abundia.inference.groups import infer_groups
 from abundia.inference.picked import picked_groups, picked_qvalues
 from support.ion_tables import write_fasta
 from support.resources import shared
@@ -182,6 +184,26 @@ def test_certain_groups_do_not_carry_unlikely_ones_into_the_list():
     rows = [(peptide(n), f"P{n // 4}" + f";ISO{n // 4}" * (n % 4 > 0), 1.0) for n in range(2000)]
     rows += [(peptide(5000 + n), f"{'DECOY_' * (n % 2)}Q{n}", 0.01) for n in range(400)]
     assert set(infer(psm_table(*rows)).query("accepted")["accession"].str[0]) == {"P"}
+
+
+@pytest.mark.parametrize("telling", [True, False])
+def test_a_missing_ms1_feature_counts_only_where_decoys_show_that_it_should(telling):
+    psms, present = simulate(1)
+    found = abundia.infer(psms)
+    traced = found.psms[found.psms["probability"] > 0.3]
+    wrong = ~traced["proteins"].isin(present).to_numpy() & telling
+    lacking = np.random.default_rng(0).random(len(traced)) < np.where(wrong, 0.9, 0.02)
+    features = traced.assign(
+        status=np.where(lacking, "no_signal", "fitted"), intensity=np.where(lacking, np.nan, 1e6)
+    )
+    decoys = Decoys({f"DECOY_P{n}": f"P{n}" for n in range(1500)})
+    options = abundia.InferenceOptions()
+    groups = infer_groups(found.psms, decoys, options, Journal(), None, features).groups
+    before, after = (
+        ((t["probability"] - t["accession"].isin(present)) ** 2)[~t["decoy"]].sum()
+        for t in (found.proteins, groups)
+    )
+    assert after < 0.95 * before if telling else after == before
 
 
 def test_a_group_is_explained_by_its_peptides(tmp_path):

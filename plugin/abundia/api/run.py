@@ -105,19 +105,15 @@ def run(
 
     found = with_acceptance(found, confidence, journal)
     matched = with_found_fractions(found.psms, matched, journal)
-    inferred = infer_groups(found.psms, found.decoys, inference, journal, database)
-    groups = inferred.groups
-    for kind, table in (("PSM", found.psms), ("protein", groups)):
-        if not table["accepted"].any():
-            raise InputEmptyError(
-                f"{listed(sorted(set(found.files.values()) - {''}), 3)}: no {kind} passes the "
-                f"threshold. Check the search, or loosen -{kind.lower()}_fdr (without decoys, "
-                f"-min_{kind.lower()}_probability)."
-            )
+    _check_accepted("PSM", found.psms["accepted"].any(), found.files.values())
     check_names(found.psms, references.standards, comparison.competitors if comparison else ())
     check_room(found.psms, out="mzTab", out_ions="ions")
     extracted = extract_ions(found, by_run, matched, confidence, extraction, execution, journal)
-    ions = extracted.ions
+    inferred = infer_groups(
+        found.psms, found.decoys, inference, journal, database, extracted.features
+    )
+    ions, groups = extracted.ions, inferred.groups
+    _check_accepted("protein", groups["accepted"].any(), found.files.values())
     accepted = groups[groups["accepted"]].reset_index(drop=True)
     proteins, quantities = quantify_ions(
         ions, accepted, matched, references, quantification, journal
@@ -146,3 +142,12 @@ def run(
     analysis = with_annotations(with_comparison(analysis, pairs, comparison or ComparisonOptions()))
     # Last, since copying an analysis would fill its PSM table.
     return replace(analysis, psms=extracted.psms)
+
+
+def _check_accepted(kind: str, any_accepted: bool, files: Iterable[str]) -> None:
+    if not any_accepted:
+        raise InputEmptyError(
+            f"{listed(sorted(set(files) - {''}), 3)}: no {kind} passes the threshold. Check the "
+            f"search, or loosen -{kind.lower()}_fdr (without decoys, "
+            f"-min_{kind.lower()}_probability)."
+        )

@@ -30,7 +30,7 @@ _RIVALS_SHOWN = 5
 class Findings:
     """What inference knew. `shares` is peptides by groups, and the rest follows one or the other.
 
-    `intensity` is each peptide's mean over the runs that identified it, or None without spectra.
+    `intensity` is each peptide's mean over the runs, or None without spectra.
     `sequences` has each group's protein, or "", and `presence` its probability; 0 for a decoy.
     """
 

@@ -13,9 +13,11 @@ from abundia.data.journal import Journal
 from abundia.inference import published
 from abundia.inference.calibration import rising_with
 from abundia.inference.explanation import Findings, explain
+from abundia.inference.features import Traces, trace_peptides
 from abundia.inference.graph import Graph, build_graph, merge_alike
 from abundia.inference.odds import sigmoid
 from abundia.inference.peptides import (
+    Clue,
     Matches,
     count_matches,
     fit_weights,
@@ -23,13 +25,18 @@ from abundia.inference.peptides import (
     search_clues,
 )
 from abundia.inference.picked import picked_groups, picked_qvalues, without_padding
-from abundia.inference.presence import split_evidence, weigh_presence
+from abundia.inference.presence import Presence, split_evidence, weigh_presence
 from abundia.options.inference import InferenceOptions
 
 # Decoys stand for the absent targets only if about this share of the PSMs competed against them.
 _NEARLY_ALL = 0.9
 # A peptide above this probability tells two proteins apart.
 _CREDIBLE = 0.5
+# The standard deviation of the prior on what a missing MS1 feature weighs, in log odds, and the
+# least that it must weigh to be used. Where wrong matches have a precursor too, it tells nothing.
+_SIGNAL_DOUBT = 2.0
+# Rounding makes ties of scores that differ only by the order of a sum.
+_DIGITS = 10
 # Without decoys to check the probabilities, abundance adds up to this to the log odds of a group,
 # and half of it at this many good spectra. More could lift one that only borrows to acceptance.
 _ABUNDANCE_BONUS, _HALF_BONUS = 4.0, 2.0
@@ -47,69 +54,64 @@ class Inference:
         return explain(self.findings)
 
 
+@dataclass(frozen=True)
+class _Ranking:
+    """Each group's score and probability, and how likely it shares a correct peptide."""
+
+    score: Floats
+    probability: Floats
+    sharing: Floats
+
+
 def infer_groups(
     psms: pd.DataFrame,
     decoys: Decoys,
     options: InferenceOptions,
     journal: Journal,
     database: Database | None = None,
+    features: pd.DataFrame | None = None,
 ) -> Inference:
     """From the PSMs' `sequence`, `proteins`, `probability` and `q_value`.
 
-    A group with any target is a target.
+    `features` is the ion table with the decoys' ions too. A group with any target is a target.
     """
-    graph, default = build_graph(psms), options.method == "evidence_lp"
+    graph = build_graph(psms)
     matches = count_matches(graph, psms["probability"].to_numpy())
+    traces = None if features is None else trace_peptides(features, graph.peptides)
     counts = matches.count.astype(float) if options.plain_counts else matches.total
     # Once decoy PSMs are removed, a few decoy groups can remain by sharing a target's peptide.
     competing = psms["q_value"].notna().mean() if _decoy_groups(graph, decoys).any() else 0.0
     checked, correct = competing >= _NEARLY_ALL, matches.best
-    if default or options.fitted_by == "mixture":
-        correct = _peptide_probabilities(graph, matches, decoys if checked else None)
-    if default:
+    if options.method == "evidence_lp" or options.fitted_by == "mixture":
+        correct = _peptide_probabilities(
+            graph, matches, traces, decoys if checked else None, journal
+        )
+    if options.method == "evidence_lp":
         graph = merge_alike(graph, correct > _CREDIBLE, correct)
         split = split_evidence(graph.edges, correct, matches.repeats)
     else:
         split = published.split_abundance(graph.edges, counts, options.method)
     members = [sorted(names, key=lambda name: name in decoys.targets) for names in graph.members]
     decoy, sequences = _decoy_groups(graph, decoys), _sequences(members, decoys, database)
-    abundance = score = counts @ split.shares
-    sharing: Floats = np.zeros(len(score))
-    if default or options.fitted_by == "mixture":
+    abundance, presence = counts @ split.shares, None
+    if options.method == "evidence_lp" or options.fitted_by == "mixture":
         length = np.array([len(sequence) or np.nan for sequence in sequences])
         presence = weigh_presence(split.shares, correct, length, decoy)
-        if default:
-            score = presence.log_odds if checked else presence.log_odds + _bonus(graph, matches)
-    # Rounding makes ties of scores that differ only by the order of a sum.
-    score = np.round(score, 8)
-
-    if options.fitted_by == "mixture":
-        probability, sharing = sigmoid(np.round(presence.log_odds, 8)), presence.sharing
-        if not (default and checked):
-            probability = rising_with(score, probability, decoy)
-    elif options.fitted_by == "sigmoid":
-        probability = published.sigmoid_em(abundance if default else score)
-    else:
-        probability = published.normalised_score(abundance if default else score)
-    q_value: Floats = np.full(len(score), np.nan)
-    if competing:
-        picked = picked_groups(members, score, decoys)
-        q_value = picked_qvalues(score, decoy, picked, probability, sharing)
-        if options.fitted_by == "mixture":
-            q_value = without_padding(q_value, probability)
-
-    leaders = [names[0] for names in members]
+    ranking = _rank(
+        abundance, presence, None if checked else _bonus(graph, matches), decoy, options
+    )
+    q_value = _qvalues(ranking, members, decoy, decoys if competing else None, options)
     table = pd.DataFrame(
         {
-            "accession": leaders,
+            "accession": [names[0] for names in members],
             "members": [";".join(names) for names in members],
             "abundance": abundance,
-            "score": score,
-            "probability": probability,
+            "score": ranking.score,
+            "probability": ranking.probability,
             "q_value": q_value,
             "decoy": decoy,
             "contaminant": [any(map(is_contaminant, names)) for names in members],
-            "accepted": _accepted(probability, q_value, decoy, options, journal),
+            "accepted": _accepted(ranking.probability, q_value, decoy, options, journal),
             "split_weight": split.weight,
         }
     )
@@ -118,24 +120,74 @@ def infer_groups(
         psms=matches.count,
         spectra=matches.total,
         probability=correct,
-        intensity=None,
+        intensity=None if traces is None else traces.intensity,
         shares=split.shares,
-        accessions=leaders,
+        accessions=table["accession"].tolist(),
         sequences=sequences,
-        presence=np.where(table["accepted"], 1, probability * ~decoy),
+        presence=np.where(table["accepted"], 1, ranking.probability * ~decoy),
     )
     table = table.sort_values("score", ascending=False, kind="stable", ignore_index=True)
     return Inference(table, findings)
+
+
+def _rank(
+    abundance: Floats,
+    presence: Presence | None,
+    bonus: Floats | None,
+    decoy: Flags,
+    options: InferenceOptions,
+) -> _Ranking:
+    """Huang's methods rank by abundance, and the default by its log odds plus any `bonus`."""
+    score, sharing = abundance, np.zeros(len(abundance))
+    if presence and options.method == "evidence_lp":
+        score = presence.log_odds if bonus is None else presence.log_odds + bonus
+    score = np.round(score, _DIGITS)
+    if presence and options.fitted_by == "mixture":
+        probability = sigmoid(np.round(presence.log_odds, _DIGITS))
+        if options.method != "evidence_lp" or bonus is not None:
+            probability = rising_with(score, probability, decoy)
+        return _Ranking(score, probability, presence.sharing)
+    # Huang's calibrations need a score that starts at 0.
+    calibrate = (
+        published.sigmoid_em if options.fitted_by == "sigmoid" else published.normalised_score
+    )
+    return _Ranking(score, calibrate(np.logaddexp(0, score) if presence else score), sharing)
+
+
+def _qvalues(
+    ranking: _Ranking,
+    members: list[list[str]],
+    decoy: Flags,
+    decoys: Decoys | None,
+    options: InferenceOptions,
+) -> Floats:
+    if decoys is None:
+        return np.full(len(decoy), np.nan)
+    picked = picked_groups(members, ranking.score, decoys)
+    q_value = picked_qvalues(ranking.score, decoy, picked, ranking.probability, ranking.sharing)
+    calibrated = options.fitted_by == "mixture"
+    return without_padding(q_value, ranking.probability) if calibrated else q_value
 
 
 def _decoy_groups(graph: Graph, decoys: Decoys) -> Flags:
     return np.array([all(a in decoys.targets for a in names) for names in graph.members], bool)
 
 
-def _peptide_probabilities(graph: Graph, matches: Matches, decoys: Decoys | None) -> Floats:
-    clues, decoy = search_clues(graph, matches), None
-    if decoys is not None:
-        decoy = graph.edges @ ~_decoy_groups(graph, decoys) == 0
+def _peptide_probabilities(
+    graph: Graph, matches: Matches, traces: Traces | None, decoys: Decoys | None, journal: Journal
+) -> Floats:
+    clues = search_clues(graph, matches)
+    if decoys is None:
+        return peptide_probabilities(graph, clues, fit_weights(clues, None))
+    decoy = graph.edges @ ~_decoy_groups(graph, decoys) == 0
+    if traces is not None:
+        with_signal = clues | {"no signal": Clue(traces.no_signal, doubt=_SIGNAL_DOUBT)}
+        if (weights := fit_weights(with_signal, decoy))[-1] < -_SIGNAL_DOUBT:
+            journal.info(
+                f"By the decoys, a peptide without an MS1 feature is {np.exp(-weights[-1]):.0f} "
+                "times as likely to be wrong, and inference allows for that."
+            )
+            return peptide_probabilities(graph, with_signal, weights)
     return peptide_probabilities(graph, clues, fit_weights(clues, decoy))
 
 
