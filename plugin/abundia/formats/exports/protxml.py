@@ -62,7 +62,7 @@ def _ions_by_group(psms: pd.DataFrame, groups: pd.DataFrame) -> dict[int, list[A
     member = find_membership(psms, groups)
     pairs = psms[["sequence", "charge", "probability"]].iloc[member.row]
     pairs = pairs.assign(group=member.group, share=member.share, unique=member.unique)
-    ions = pairs.groupby(["group", "sequence", "charge"], as_index=False).agg(
+    ions = pairs.groupby(["group", "sequence", "charge"], as_index=False, observed=True).agg(
         probability=("probability", "max"),
         instances=("probability", "size"),
         share=("share", "mean"),
