@@ -8,6 +8,7 @@ from abundia.data.journal import Journal
 from abundia.execution.job import current_job
 from abundia.formats.files.streams import PathLike
 from abundia.options.confidence import ConfidenceOptions
+from abundia.options.declaration import options_from_dicts
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
 from abundia.pipeline.exclusion import included_runs
@@ -21,6 +22,7 @@ from abundia.pipeline.pairing import pair_spectra
 from abundia.quantification.fractions import with_found_fractions
 
 
+@options_from_dicts
 @current_job()
 def extract(
     ids: Sources,

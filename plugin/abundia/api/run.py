@@ -12,6 +12,7 @@ from abundia.formats.files.streams import PathLike
 from abundia.inference.groups import infer_groups
 from abundia.options.comparison import ComparisonOptions
 from abundia.options.confidence import ConfidenceOptions
+from abundia.options.declaration import options_from_dicts
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
 from abundia.options.inference import InferenceOptions
@@ -29,6 +30,7 @@ from abundia.pipeline.quantification import check_method, load_references, quant
 from abundia.quantification.fractions import with_found_fractions
 
 
+@options_from_dicts
 @current_job()
 def run(
     ids: Sources,

@@ -17,7 +17,7 @@ def semi_specific(table: pd.DataFrame, database: Database, enzyme: Enzyme) -> Fl
 
     A protein's ends, the loss of its first methionine and cuts before proline are specific.
     """
-    grouped = table.groupby(["sequence", "proteins"])
+    grouped = table.groupby(["sequence", "proteins"], observed=True)
     pairs = grouped.size().index.to_frame(index=False)
     lenient = replace(enzyme, not_before="")
     semi = [
@@ -35,7 +35,7 @@ def cleavage_by_run(ions: pd.DataFrame, semi: Flags, measure: str) -> pd.DataFra
     parts = pd.DataFrame(
         {"species": 1, "semi_specific": semi, "all": signal, "semi": signal * semi}
     )
-    table = parts.groupby(ions["run"]).sum()
+    table = parts.groupby(ions["run"], observed=True).sum()
     table["signal_share"] = table.pop("semi") / table.pop("all")
     return table.reset_index()
 

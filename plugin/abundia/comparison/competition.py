@@ -24,7 +24,7 @@ def feature_distances(ions: pd.DataFrame, competitor: Flags, assumed_sigma: floa
     time = ions["retention_time"].where(ions["intensity"].notna())
     left, right = (time - 2 * sigma).to_numpy(), (time + 2 * sigma).to_numpy()
     distance, placed = np.full(len(ions), np.nan), np.isfinite(left)
-    for run in ions.groupby("run").indices.values():
+    for run in ions.groupby("run", observed=True).indices.values():
         rows = run[placed[run]]
         rivals = rows[competitor[rows]]
         if len(rivals):

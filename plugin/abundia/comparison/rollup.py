@@ -52,7 +52,7 @@ def observations_of(
     )
     run_of, runs = coded(ions["run"])
     column_of = pd.Series(column, design["run"]).reindex(runs).fillna(-1).to_numpy(int)[run_of]
-    grouped = ions.groupby(["sequence", "charge", "proteins"])
+    grouped = ions.groupby(["sequence", "charge", "proteins"], observed=True)
     species, row = grouped.size().index.to_frame(index=False), grouped.ngroup().to_numpy()
     shape, used = (len(species), len(names)), column_of >= 0
     cell = np.ravel_multi_index((row[used], column_of[used]), shape)

@@ -55,4 +55,4 @@ def _matches(window: Integers, hashes: Integers) -> Integers:
     table = np.zeros(1 << 22, dtype=bool)
     table[hashes >> shift] = True
     candidates = np.flatnonzero(table[(window >> shift).view(np.int64)])
-    return candidates[np.isin(window[candidates], hashes)]
+    return candidates[np.isin(window[candidates], hashes, kind="sort")]

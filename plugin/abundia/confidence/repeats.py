@@ -15,7 +15,7 @@ def repeated_matches(psms: pd.DataFrame, search: Integers) -> Flags:
     table = psms[["spectrum", "scan", "retention_time", "probability"]].reset_index(drop=True)
     table["search"] = search
     table["ion"] = psms.groupby(["run", "sequence", "charge"], observed=True).ngroup().to_numpy()
-    table["scan"] = table["scan"].where(table["scan"] > 0, scan_numbers(table["spectrum"]))
+    table["scan"] = _scans(table)
     table = table.sort_values(["ion", "retention_time"])
     near = (table["ion"].diff() == 0) & (table["retention_time"].diff() <= SAME_TIME)
     table["moment"] = (~near).cumsum()
@@ -28,6 +28,11 @@ def repeated_matches(psms: pd.DataFrame, search: Integers) -> Flags:
     return ~np.isin(np.arange(len(psms)), table.index[~again])
 
 
+def _scans(psms: pd.DataFrame) -> pd.Series:
+    """The scan number, from its column or else from the spectrum's id; NaN if there is none."""
+    return psms["scan"].astype(float).where(psms["scan"] > 0, scan_numbers(psms["spectrum"]))
+
+
 def shared_spectra(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Flags, Flags]:
     """How far two PSM tables are of the same spectra, judging by what both state.
 
@@ -38,7 +43,7 @@ def shared_spectra(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Flags, Fl
         table.assign(run="", sequence=table["sequence"].astype("str")) for table in (first, second)
     ]
     for table in tables:
-        table["scan"] = table["scan"].where(table["scan"] > 0, scan_numbers(table["spectrum"]))
+        table["scan"] = _scans(table)
     both = pd.concat(tables, ignore_index=True)
     both["side"] = np.arange(len(both)) >= len(first)
     both["again"] = repeated_matches(both, both["side"].to_numpy(int))

@@ -60,7 +60,7 @@ def with_shared_features(
     features = ions.iloc[measured][[*FEATURE, "run", "species"]]
     features = features.join(species[["evidence", "peptide"]], on="species")
     share = np.ones(len(ions))
-    for run, rows in features.groupby("run").indices.items():
+    for run, rows in features.groupby("run", observed=True).indices.items():
         rows = rows[np.argsort(features["species"].to_numpy()[rows])]
         share[measured[rows]] = feature_shares(features.iloc[rows], calibrations[run])
     ions = ions.assign(

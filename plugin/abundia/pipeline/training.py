@@ -99,7 +99,11 @@ def _normalised(table: pd.DataFrame, target: str, source: str) -> pd.Series:
     if f"intensity_{target}" in table:
         return table[f"intensity_{target}"]
     if target == "sum" and "intensity" in table:
-        return 1000 * table["intensity"] / table.groupby("run")["intensity"].transform("sum")
+        return (
+            1000
+            * table["intensity"]
+            / table.groupby("run", observed=True)["intensity"].transform("sum")
+        )
     raise IncompatibleInputError(
         f"{source}: -target {target} needs the column intensity_{target}, which ion tables of "
         "MALDI spectra have. For LC-MS data, choose -target latent."

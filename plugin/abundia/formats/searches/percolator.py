@@ -79,7 +79,7 @@ def read_percolator(path: PathLike, layout: Layout, journal: Journal) -> SearchR
     psms["turn"] = turn.where(psms["ranked"], 0)
     _check_one_run(psms, path, journal)
     query = psms.groupby(["file", "spectrum", "charge", "turn"], observed=True, sort=False).ngroup()
-    query = query.where(psms["spectrum"] != "", -1 - psms.index)
+    query = query.where(psms["spectrum"] != "", -1 - psms.index.to_numpy())
     psms = psms[own_psms(query, psms["sequence"], psms["pep"].to_numpy(), path, journal)]
     scores = {"PEP": psms["pep"].clip(upper=1), f"{tool} score": psms["svm"]}
     result = search_result(path, psms, scores, SearchSettings(tool), f"{tool} score")
