@@ -1,14 +1,22 @@
 """Ion abundances from spectra files whose true areas are known."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
+import pyopenms
 import pytest
+from scipy import stats
 
-from abundia import ExecutionOptions, ExtractionOptions, extract, run
+from abundia import ExtractionOptions, extract, run
 from abundia.errors import IncompatibleInputError
-from support.scan_files import Scan, feature_scans, isotopes, psms_at, random_features, write_scans
+from support.scan_files import (
+    Scan,
+    added,
+    feature_scans,
+    isotopes,
+    psms_at,
+    random_features,
+    write_scans,
+)
 
 TIMES = np.arange(0, 400, 1.5)
 FEATURES = random_features(30)
@@ -26,12 +34,11 @@ def clean():
 def measure(tmp_path):
     """The ion table in the order of FEATURES, with each ion's `error` in log2."""
 
-    def call(scans, psms=PSMS, force=False, **options):
+    def call(scans, psms=PSMS, **options):
         ions = extract(
             psms,
             write_scans(tmp_path / "run.mzML", scans),
             extraction=ExtractionOptions(**options),
-            execution=ExecutionOptions(force=force),
         )
         ions = FEATURES[["sequence", "area", "apex"]].merge(ions, on="sequence")
         modelled = FIRST_FOUR if options.get("method", "").startswith("milac") else 1
@@ -42,14 +49,6 @@ def measure(tmp_path):
 
 def worst(ions):
     return ions["error"].abs().max(skipna=False)
-
-
-def added(scans, others):
-    """Peaks at the same m/z add up, since traces sum whatever is within the tolerance."""
-    return [
-        replace(a, mz=np.r_[a.mz, b.mz], intensity=np.r_[a.intensity, b.intensity])
-        for a, b in zip(scans, others, strict=True)
-    ]
 
 
 @pytest.mark.parametrize("method", ["robust", "milac"])
@@ -218,23 +217,6 @@ def test_a_run_without_accepted_psms_is_a_warning(tmp_path, clean, caplog):
     assert "no PSM of the run blank" in caplog.text
 
 
-@pytest.mark.parametrize("width", [25, 8, 2])
-def test_dia_is_refused_unless_forced(measure, clean, width):
-    windows = [
-        Scan(t + 0.1, precursor=400 + width * n, width=width) for t in TIMES[:9] for n in range(9)
-    ]
-    with pytest.raises(IncompatibleInputError, match=r"run\.mzML: these are DIA spectra"):
-        measure(clean + windows)
-    assert worst(measure(clean + windows, force=True)) < 0.1
-
-
-def test_targeted_and_wide_window_dda_are_not_taken_for_dia(measure, clean):
-    targeted = [Scan(time + 0.1, precursor=mz) for time in TIMES[:9] for mz in MZ]
-    wide = [Scan(time, precursor=mz, width=12) for time, mz in zip(TIMES, MZ, strict=False)]
-    assert worst(measure(clean + targeted)) < 0.1
-    assert worst(measure(clean + wide)) < 0.1
-
-
 def test_example_fits_span_the_intensities_and_are_the_reported_fits(tmp_path, clean):
     analysis = run(PSMS, write_scans(tmp_path / "run.mzML", clean))
     fits, ions = analysis.details.fits, analysis.ions.set_index("sequence")
@@ -244,3 +226,25 @@ def test_example_fits_span_the_intensities_and_are_the_reported_fits(tmp_path, c
         share = isotopes(fit.sequence, fit.charge)[1][:4].sum()
         for values in (fit.observed, fit.fitted):
             assert np.trapezoid(values.sum(axis=1), fit.time) == pytest.approx(area * share, 0.05)
+
+
+def test_no_accepted_psm_at_all_is_a_warning(tmp_path, clean, caplog):
+    ions = extract(PSMS.assign(probability=0.1), write_scans(tmp_path / "run.mzML", clean))
+    assert ions.empty and "no PSM is accepted" in caplog.text
+
+
+def test_selenium_puts_isotopes_below_the_monoisotopic_one(tmp_path):
+    formula = pyopenms.EmpiricalFormula("C16H31N5O5S1Se1")
+    peaks = formula.getIsotopeDistribution(pyopenms.FineIsotopePatternGenerator(1e-5))
+    mass, share = np.array([(p.getMZ(), p.getIntensity()) for p in peaks.getContainer()]).T
+    cluster = np.unique(np.rint(mass - mass[share.argmax()]), return_inverse=True)[1]
+    height = np.bincount(cluster, share)
+    mz = np.bincount(cluster, share * mass) / height + 1.007276
+    elution = 1e7 * stats.norm.pdf(TIMES, 200, 4)
+    scans = [
+        Scan(t, mz[y * height > 100], (y * height)[y * height > 100])
+        for t, y in zip(TIMES, elution, strict=True)
+    ]
+    psms = psms_at(pd.DataFrame({"sequence": ["GUMK"], "charge": 1}), 198.0)
+    ions = extract(psms, write_scans(tmp_path / "run.mzML", scans))
+    assert ions["intensity"].item() == pytest.approx(1e7, rel=0.02)

@@ -1,16 +1,19 @@
 """Matching between runs, on simulated studies in which the absent ions are known."""
 
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from abundia import ExtractionOptions, convert, extract
+from abundia import ConfidenceOptions, ExtractionOptions, convert, extract
 from abundia.extraction.transfer_errors import transfer_qvalues
 from abundia.pipeline.demo import write_experiment
+from abundia.pipeline.extraction import extract_ions
 from abundia.simulation.experiment import simulate_experiment
 from abundia.simulation.recovery import measure_transfers
 from support.resources import example
-from support.scan_files import feature_scans, psms_at, random_features, write_scans
+from support.scan_files import feature_scans, psms_at, random_features, random_peptides, write_scans
 
 FEATURES = random_features(260)
 
@@ -117,3 +120,62 @@ def test_real_identifications_that_are_withheld_come_back_as_transfers():
     )
     assert both["status_y"].tolist() == ["transferred"] * len(withheld) and len(withheld) >= 4
     assert both["intensity_y"].tolist() == pytest.approx(both["intensity_x"].tolist(), rel=0.02)
+
+
+def test_wrong_donors_count_against_transfers():
+    """By hand: of 200 targets, (1 + 2 chance matches + 6 decoy peptides - 1 of both) / 200."""
+    kinds = [(0.0, False)] * 200 + [(0.5, False)] * 4 + [(0.0, True)] * 6 + [(0.5, True)] * 2
+    candidates = pd.DataFrame(kinds, columns=["shifted", "decoy"])
+    candidates = candidates.assign(score=1.0, run=0, identified=True, decoy_count=1)
+    assert transfer_qvalues(candidates) == pytest.approx(8 / 200)
+
+
+def test_decoy_peptides_are_measured_and_transferred_but_not_reported(pair, caplog, monkeypatch):
+    psms, files = pair
+    decoys = list(FEATURES["sequence"][-20:])
+    psms = psms.assign(proteins=np.where(psms["sequence"].isin(decoys), "DECOY_P", "P1"))
+    kept = []
+    monkeypatch.setattr(
+        sys.modules["abundia.api.extract"],
+        "extract_ions",
+        lambda *arguments: kept.append(extract_ions(*arguments)) or kept[-1],
+    )
+    loose = {"confidence": ConfidenceOptions(psm_fdr=0.2)}
+    ions = extract(psms, files, extraction=ExtractionOptions(transfer_fdr=0.2), **loose)
+    hidden = kept[0].features.query("decoy")
+    assert not ions["sequence"].isin(decoys).any() and set(hidden["sequence"]) == set(decoys)
+    assert hidden["status"].value_counts()["transferred"] >= 18
+    assert not caplog.records
+    # One donor in ten is wrong and is found again faithfully, which no chance match shows.
+    assert "transferred" not in set(extract(psms, files, **loose)["status"])
+    assert "No ion is transferred" in caplog.text
+
+
+def test_an_identification_on_the_wrong_peak_is_moved_to_where_the_other_runs_have_it(tmp_path):
+    features, times = FEATURES[:40], np.arange(0, 400, 2.0)
+    minor = features[:3].assign(apex=features["apex"] + 60, area=features["area"] / 10)
+    scans = feature_scans(pd.concat([features, minor]), times)
+    files = [write_scans(tmp_path / f"{run}.mzML", scans) for run in "abc"]
+    psms = [psms_at(features, features["apex"], run) for run in "ab"]
+    psms += [psms_at(minor, minor["apex"], "c"), psms_at(features, features["apex"], "c")[3:20]]
+    ions = minor[["sequence"]].merge(extract(pd.concat(psms), files).query("run == 'c'"))
+    assert ions["status"].tolist() == ["fitted"] * 3
+    assert ions["intensity"].tolist() == pytest.approx(features["area"][:3].tolist(), rel=0.05)
+
+
+def test_wrong_ions_do_not_pile_up_with_the_runs():
+    """Every run has the same 300 right ions, and two wrong targets and two decoys of its own."""
+    peptides = iter(random_peptides(460))
+    right = [(next(peptides), "P1", 0.999) for _ in range(300)]
+    rows = [
+        (f"r{run}", *row)
+        for run in range(40)
+        for row in right + [(next(peptides), name, 0.95) for name in ("P2", "DECOY_P2") * 2]
+    ]
+    psms = pd.DataFrame(rows, columns=["run", "sequence", "proteins", "probability"]).assign(
+        charge=2
+    )
+    every = extract(psms, extraction=ExtractionOptions(ion_fdr=1))
+    assert every["sequence"].nunique() == 380
+    assert every["ion_q_value"].max() == pytest.approx(81 / 380, abs=1e-5)
+    assert set(extract(psms)["proteins"]) == {"P1"}

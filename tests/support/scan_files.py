@@ -2,7 +2,7 @@
 
 import base64
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -19,6 +19,11 @@ class Scan:
     width: float = 2.0
     voltage: float | None = None
     name: str = ""
+    mobility: float | np.ndarray | None = None
+    windows: tuple = ()
+    filter: str = ""
+    charge: int = 0
+    negative: bool = False
 
 
 def term(accession, value="", more=""):
@@ -30,27 +35,40 @@ def encoded(values, dtype, zipped=False):
     return base64.b64encode(zlib.compress(raw) if zipped else raw).decode()
 
 
+def _settings(scan):
+    text = term(1000512, scan.filter) if scan.filter else ""
+    if isinstance(scan.mobility, float):
+        text += term(1002815, scan.mobility)
+    limits = (term(1000501, low) + term(1000500, high) for low, high in scan.windows)
+    windows = "".join(f"<scanWindow>{pair}</scanWindow>" for pair in limits)
+    return text + (windows and f"<scanWindowList>{windows}</scanWindowList>")
+
+
 def mzml_text(scans, dtype="<f8", zipped=False):
     kind = {"<f4": 1000521, "<f8": 1000523, "<i4": 1000519, "<i8": 1000522}[dtype]
     parts = []
     for number, scan in enumerate(scans, 1):
+        contents = [(1000514, scan.mz), (1000515, scan.intensity)]
+        if np.ndim(scan.mobility):
+            contents.append((1003006, scan.mobility))
         arrays = "".join(
             f"<binaryDataArray>{term(kind)}{term(1000574 if zipped else 1000576)}{term(content)}"
             f"<binary>{encoded(values, dtype, zipped)}</binary></binaryDataArray>"
-            for content, values in ((1000514, scan.mz), (1000515, scan.intensity))
+            for content, values in contents
         )
         precursor = scan.precursor and (
             f"<precursorList><precursor><isolationWindow>{term(1000828, scan.width / 2)}"
             f"{term(1000829, scan.width / 2)}</isolationWindow><selectedIonList><selectedIon>"
-            f"{term(1000744, scan.precursor)}</selectedIon></selectedIonList></precursor>"
-            "</precursorList>"
+            f"{term(1000744, scan.precursor)}{term(1000041, scan.charge) if scan.charge else ''}"
+            "</selectedIon></selectedIonList></precursor></precursorList>"
         )
         time = term(1000016, scan.time / 60, 'unitAccession="UO:0000031"')
         parts.append(
             f'<spectrum id="{scan.name or f"scan={number}"}" defaultArrayLength="{len(scan.mz)}">'
             f"{term(1000511, 2 if precursor else 1)}"
             f"{term(1001581, scan.voltage) if scan.voltage else ''}"
-            f"<scanList><scan>{time}</scan></scanList>{precursor or ''}"
+            f"{term(1000129) if scan.negative else ''}"
+            f"<scanList><scan>{time}{_settings(scan)}</scan></scanList>{precursor or ''}"
             f"<binaryDataArrayList>{arrays}</binaryDataArrayList></spectrum>\n"
         )
     return (
@@ -90,11 +108,11 @@ def random_features(count, seed=0, gradient=400):
     )
 
 
-def feature_scans(features, times, ppm=0.0, scatter=1.0, tail=0.0, voltage=None):
+def feature_scans(features, times, ppm=0.0, scatter=1.0, tail=0.0, voltage=None, floor=100, seed=1):
     """Centroided MS1 scans. `tail` is the time constant of an exponential tail, in seconds."""
     from scipy import stats
 
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(seed)
     mz, heights = [], []
     for row in features.itertuples():
         shape = stats.exponnorm(max(tail / row.sigma, 1e-3), row.apex, row.sigma)
@@ -104,11 +122,26 @@ def feature_scans(features, times, ppm=0.0, scatter=1.0, tail=0.0, voltage=None)
     mz, heights = np.concatenate(mz), np.hstack(heights)
     scans = []
     for time, height in zip(times, heights, strict=True):
-        seen = height > 100
+        seen = height > floor
         error = 1e-6 * rng.normal(ppm, scatter, seen.sum())
         noise = rng.lognormal(0, 0.03, seen.sum())
         scans.append(Scan(time, mz[seen] * (1 + error), height[seen] * noise, voltage=voltage))
     return scans
+
+
+def added(scans, others):
+    """Peaks at the same m/z add up, since traces sum whatever is within the tolerance."""
+    return [
+        replace(a, mz=np.r_[a.mz, b.mz], intensity=np.r_[a.intensity, b.intensity])
+        for a, b in zip(scans, others, strict=True)
+    ]
+
+
+def with_noise(scans, floor):
+    """Stray peaks just above the floor, which show an instrument's limit as real spectra do."""
+    rng = np.random.default_rng(2)
+    noise = [Scan(0, rng.uniform(300, 1500, 40), floor * rng.uniform(1, 1.5, 40)) for _ in scans]
+    return added(scans, noise)
 
 
 def psms_at(features, times, run="run"):

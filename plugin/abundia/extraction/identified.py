@@ -37,6 +37,7 @@ RESULTS = [
     "fit_quality",
     "voltage",
     "mobility",
+    "foreign",
     "log_width",
     "extra_skew",
     *POOLED,
@@ -151,6 +152,7 @@ def measure_identified(meter: Meter, targets: pd.DataFrame) -> pd.DataFrame:
         found["status"] = np.select(causes, [NO_SIGNAL, INTERFERED, POOR_FIT], found["status"])
         found.loc[found["status"] != FITTED, ["intensity", "rt_sigma"]] = np.nan
     found = found.assign(
+        foreign=foreign,
         variance=with_doubt(found["variance"], foreign),
         mobility=found["found_mobility"].where(found["mobility"].notna()),
         log_width=np.log(found["rt_sigma"] / run.sigma_at(found["time"].to_numpy())),

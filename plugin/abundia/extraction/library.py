@@ -23,7 +23,7 @@ _FAR = 4.0  # standard deviations of an aligned time
 @dataclass(frozen=True)
 class Library:
     """`ions` by `species`, with `time`, `log_width`, `extra_skew`, `mobility`, `voltage`, `level`,
-    `protein` and the number of `donors`. The rest is by run number.
+    `protein`, the number of `donors` and their mean probability of being `foreign`. The rest is by run number.
     """
 
     ions: pd.DataFrame
@@ -78,6 +78,7 @@ def build_library(donors: pd.DataFrame) -> Library:
             level=level,
             mobility=mobility,
             donors=groups.size(),
+            foreign=groups["foreign"].mean(),
             voltage=strongest["voltage"],
             protein=strongest["protein"],
         )

@@ -7,12 +7,10 @@ import numpy as np
 from abundia.data.arrays import Floats, Integers, expand_ranges
 
 # Peaks are sorted by m/z within blocks of frames, so that a window costs one search per block.
-_FRAME_BITS = 4
-_BLOCK = 1 << _FRAME_BITS
-# A key is a peak's block, and then its m/z in steps of 2^-18, which is 0.01 ppm at m/z 400.
-_STEPS_PER_MZ, _MZ_BITS = float(1 << 18), 33
-_HIGHEST_MZ = (1 << _MZ_BITS) / _STEPS_PER_MZ - 1
-_PLACE_BITS = 63 - _MZ_BITS
+_BLOCK = 16
+# A key is a peak's m/z as a 64-bit float, whose last bits give way to its place in the block.
+# Sorting such keys is several times as fast as argsort. The m/z keeps 0.06 ppm.
+_PLACE = (1 << 28) - 1
 # A frame's floor is this quantile of so many of its peaks: the very weakest may be artefacts.
 _FLOOR_QUANTILE, _FLOOR_SAMPLE = 0.04, 128
 # With fewer peaks than this, a frame's weakest may be far above what it could have recorded.
@@ -46,25 +44,14 @@ class PeakIndex:
     """The peaks of one series of frames. `floor` is the weakest that each would have recorded."""
 
     def __init__(self, frames: Frames) -> None:
-        self.times, self.floor = frames.times, _floors(frames)
-        total, counts = frames.offsets[-1], np.diff(frames.offsets)
-        self._keys = np.empty(total, np.int64)
-        self._intensity = np.empty(total, np.float32)
-        self._frame_in_block = np.empty(total, np.int8)
-        self._mobility = None if frames.mobility is None else np.empty(total, np.float32)
-        for block, at in enumerate(range(0, len(counts), _BLOCK)):
-            sizes = counts[at : at + _BLOCK]
-            rows = slice(frames.offsets[at], frames.offsets[at + len(sizes)])
-            # Sorting numbers that carry their own place is several times as fast as argsort.
-            keys = _steps(frames.mz[rows]) << _PLACE_BITS
-            keys |= np.arange(len(keys))
-            keys.sort()
-            order = keys & ((1 << _PLACE_BITS) - 1)
-            np.add(keys >> _PLACE_BITS, block << _MZ_BITS, out=self._keys[rows])
-            self._intensity[rows] = frames.intensity[rows][order]
-            self._frame_in_block[rows] = np.arange(len(sizes), dtype=np.int8).repeat(sizes)[order]
-            if self._mobility is not None and frames.mobility is not None:
-                self._mobility[rows] = frames.mobility[rows][order]
+        self.times, self.floor, self._offsets = frames.times, _floors(frames), frames.offsets
+        self._intensity, self._mobility = frames.intensity, frames.mobility
+        self._starts = np.append(frames.offsets[:-1:_BLOCK], frames.offsets[-1])
+        self._keys = np.ascontiguousarray(frames.mz, float).view(np.int64) & ~_PLACE
+        places = np.arange(np.diff(self._starts).max(initial=0))
+        for keys in np.split(self._keys, self._starts[1:-1]):
+            keys |= places[: len(keys)]
+            keys.sort(kind="stable")  # which merges the scans, as they are in order already
 
     @property
     def has_mobility(self) -> bool:
@@ -82,32 +69,37 @@ class PeakIndex:
 
         `mobility` has each window's least and greatest; NaN sets no limit.
         """
-        low, end = first >> _FRAME_BITS, first + count
-        window, block = expand_ranges(low, ((end - 1) >> _FRAME_BITS) - low + 1)
-        centre = (block << _MZ_BITS) + _steps(mz)[window]
-        order = np.argsort(centre)  # searching in order is several times as fast
-        window, block, centre = window[order], block[order], centre[order]
-        reach = _steps(margin)[window]
-        start = np.searchsorted(self._keys, centre - reach)
-        query, peak = expand_ranges(start, np.searchsorted(self._keys, centre + reach + 1) - start)
-        window, scan = window[query], (block << _FRAME_BITS)[query] + self._frame_in_block[peak]
+        end, order = first + count, np.argsort(mz)  # searching in order is several times as fast
+        first, end, mz, margin = first[order], end[order], mz[order], margin[order]
+        limits = (mz + margin * np.array([[-1], [1]])).clip(0).view(np.int64) & ~_PLACE
+        limits[1] |= _PLACE
+        parts = [(np.empty(0, np.int64),) * 4]
+        for block in range(
+            first.min(initial=len(self.times)) // _BLOCK, -(-end.max(initial=0) // _BLOCK)
+        ):
+            start, frame = self._starts[block], block * _BLOCK
+            keys = self._keys[start : self._starts[block + 1]]
+            windows = np.flatnonzero((first < frame + _BLOCK) & (end > frame))
+            low, high = np.searchsorted(keys, limits[:, windows])
+            query, place = expand_ranges(low, high - low)
+            peak = ((found := keys[place]) & _PLACE) + start
+            later = self._offsets[frame + 1 : frame + _BLOCK, None] <= peak
+            parts.append(
+                (windows[query], frame + later.sum(axis=0, dtype=np.uint8).astype(int), peak, found)
+            )
+        window, scan, peak, key = map(np.concatenate, zip(*parts, strict=True))
         inside = (scan >= first[window]) & (scan < end[window])
         if mobility is not None and self._mobility is not None:
-            own = self._mobility[peak]
-            inside &= ~((own < mobility[0][window]) | (own > mobility[1][window]))
-        kept = np.flatnonzero(inside)
-        peak = peak[kept]
+            own, given = self._mobility[peak], order[window]
+            inside &= ~((own < mobility[0][given]) | (own > mobility[1][given]))
+        window, peak = window[inside], peak[inside]
         return Hits(
-            window[kept],
-            scan[kept],
-            (self._keys[peak] - centre[query[kept]]) / _STEPS_PER_MZ,
+            order[window],
+            scan[inside],
+            (key[inside] & ~_PLACE).view(float) - mz[window],
             self._intensity[peak],
             None if self._mobility is None else self._mobility[peak],
         )
-
-
-def _steps(mz: Floats) -> Integers:
-    return (np.clip(mz, 0, _HIGHEST_MZ) * _STEPS_PER_MZ).astype(np.int64)
 
 
 def _floors(frames: Frames) -> Floats:

@@ -113,7 +113,9 @@ def _by_number(psms: pd.DataFrame, scans: pd.DataFrame) -> Integers:
 
 def _by_time(psms: pd.DataFrame, scans: pd.DataFrame) -> Integers:
     """Of the scans at a PSM's time, which engines round, the one nearest in precursor m/z."""
-    timed = scans["retention_time"].dropna().sort_values(kind="stable")
+    # Of the mobility scans of one precursor, the first stands for all.
+    distinct = scans[["retention_time", "precursor_mz"]].dropna().drop_duplicates()
+    timed = distinct["retention_time"].sort_values(kind="stable")
     times, time = timed.to_numpy(), psms["retention_time"].to_numpy()
     start, end = (
         np.searchsorted(times, time - _SAME_TIME),

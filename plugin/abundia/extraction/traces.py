@@ -127,7 +127,7 @@ class Grid:
 def trace_ions(grid: Grid, targets: pd.DataFrame, calibration: Calibration) -> Traces:
     """The isotopes of each target, in a window about its time."""
     time, charge = targets["time"].to_numpy(), targets["charge"].to_numpy()
-    share, shift = (np.ascontiguousarray(targets[c].to_numpy().T) for c in (SHARES, SHIFTS))
+    share, shift = (np.array([targets[c].to_numpy() for c in cs]) for cs in (SHARES, SHIFTS))
     # An isotope is a cluster of masses. Its centroid lies between their mean and that of carbon
     # 13 alone, by how well they are resolved.
     slack = (np.rint(shift) * ISOTOPE_SPACING - shift) / (2 * charge)

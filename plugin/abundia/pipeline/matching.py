@@ -139,6 +139,8 @@ def _described(
     return candidates.assign(
         run=np.int32(run),
         identified=identified,
+        # What hides an ion in one run mostly does so in the others too.
+        foreign=(candidates["foreign"] + library.ions["foreign"].loc[rows].to_numpy()) / 2,
         decoy=species["decoy"].to_numpy()[rows],
         too_strong=surprise * (excess > 0),
         too_weak=surprise * (excess < 0),

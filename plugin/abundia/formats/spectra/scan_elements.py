@@ -29,7 +29,10 @@ NUMBERS = {
 }
 FIELDS = ("native_id", "configuration", "filter", "level", "points", "time", *NUMBERS)
 _ARRAYS = {"MS:1000514": "m/z", "MS:1000515": "intensity"} | dict.fromkeys(
-    (f"MS:{n}" for n in (1002893, 1002816, 1003006, 1002477, 1003007, 1003008, 1003153)),
+    (
+        f"MS:{n}"
+        for n in (1002477, 1002816, 1002893, *range(1003006, 1003009), *range(1003153, 1003157))
+    ),
     "mobility",
 )
 _DTYPES = {"MS:1000521": "<f4", "MS:1000523": "<f8", "MS:1000519": "<i4", "MS:1000522": "<i8"}
