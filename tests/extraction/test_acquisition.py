@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from abundia import ExecutionOptions, extract, run
+from abundia import ExecutionOptions, ExtractionOptions, extract, run
 from abundia.errors import IncompatibleInputError
 from abundia.extraction.schedules import is_data_independent
 from support.scan_files import Scan, feature_scans, isotopes, psms_at, random_features, write_scans
@@ -102,7 +102,9 @@ def test_transfers_follow_the_mobility_of_the_other_run(tmp_path, with_isomers):
         write_scans(tmp_path / f"{r}.mzML", s) for r, s in (("a", with_isomers), ("b", shifted))
     ]
     psms = [PSMS.assign(run="a", ion_mobility=1.0), PSMS[:12].assign(run="b", ion_mobility=1.05)]
-    ions = extract(pd.concat(psms), files, extraction={"transfer_fdr": 0.05}).merge(FEATURES)
+    ions = extract(pd.concat(psms), files, extraction=ExtractionOptions(transfer_fdr=0.05)).merge(
+        FEATURES
+    )
     moved = ions[ions["status"] == "transferred"]
     assert moved["intensity"].tolist() == pytest.approx(moved["area"].tolist(), rel=0.07)
     assert moved["ion_mobility"].tolist() == pytest.approx([1.05] * 12, abs=0.003)

@@ -132,7 +132,7 @@ def test_wrong_donors_count_against_transfers():
 
 def test_decoy_peptides_are_measured_and_transferred_but_not_reported(pair, caplog, monkeypatch):
     psms, files = pair
-    decoys = list(FEATURES["sequence"][-20:])
+    decoys = list(FEATURES["sequence"][58:80])
     psms = psms.assign(proteins=np.where(psms["sequence"].isin(decoys), "DECOY_P", "P1"))
     kept = []
     monkeypatch.setattr(

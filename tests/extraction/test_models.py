@@ -130,6 +130,13 @@ def test_the_data_decide_whether_a_scan_is_profile(stated):
     assert not is_profile((scattered, np.ones(2000)), stated)
 
 
+def test_close_centroids_between_zeros_are_not_merged():
+    mz = np.concatenate([np.r_[0:3, 8, 12, 18:21] * 0.0013 + base for base in range(400, 420)])
+    height = np.tile([0, 0, 0, 9.0, 0, 0, 0, 0], 20)
+    height[[4, 12]] = 8
+    assert centroided((mz, height), "centroid")[0].tolist() == mz[height > 0].tolist()
+
+
 def test_alignment_undoes_a_stretch_and_a_wave_despite_wrong_anchors():
     rng = np.random.default_rng(0)
     true = rng.uniform(0, 3000, 900)

@@ -72,7 +72,7 @@ def _voltages(scans: pd.DataFrame) -> pd.Series:
 def _windows(spectra: Spectra, filters: pd.Series) -> pd.Series:
     """Each scan's m/z ranges. Converters may state only the span of the boxes in its filter."""
     ranges: dict[int, list[tuple[float, float]]] = {}
-    for scan, low, high in spectra.windows.round(2).tolist():
+    for scan, low, high in [] if _only_observed(spectra) else spectra.windows.round(2).tolist():
         ranges.setdefault(int(scan), []).append((low, high))
     listed = {
         text: [(float(a), float(b)) for a, b in _RANGE.findall(text.partition("[")[2])]
@@ -80,6 +80,16 @@ def _windows(spectra: Spectra, filters: pd.Series) -> pd.Series:
     }
     windows = [max(ranges.get(at, []), listed[f], key=len) for at, f in enumerate(filters.tolist())]
     return pd.Series([tuple(sorted(own)) for own in windows], dtype=object)
+
+
+def _only_observed(spectra: Spectra) -> bool:
+    """Whether the stated windows are just the ranges of the peaks, and not the method's."""
+    scan = spectra.windows[:, 0].astype(int)
+    start, end = spectra.offsets[scan], spectra.offsets[scan + 1]
+    filled = end > start
+    observed = spectra.mz[np.column_stack([start, end - 1])[filled]]
+    same = (np.abs(observed - spectra.windows[filled, 1:]) < 0.01).all(axis=1)
+    return bool(2 * same.sum() > len(same))
 
 
 def _kinds(scans: pd.DataFrame) -> pd.Series:
@@ -101,7 +111,7 @@ def _survey_scans(scans: pd.DataFrame) -> pd.DataFrame:
             scans = scans[~unwanted[scans.index]]
     counts = scans["windows"].value_counts()
     method = counts[counts >= max(MIN_FRAMES, _RECURRING * len(scans))]
-    if method.sum() < len(scans) / 4:  # these are the ranges of the peaks, and not of the method
+    if method.sum() < len(scans) / 4:  # no method has so many kinds of scan
         scans = scans.assign(windows=[()] * len(scans))
     else:
         widest = max(method.index, key=_width)

@@ -1,4 +1,8 @@
-"""Aligning the retention times of runs to a consensus, on the ions that they share."""
+"""Aligning the retention times of runs to a consensus, on the ions that they share.
+
+A run's time for an ion of consensus time t is a t + g(t) + e, where a is the repeated median slope
+of Siegel (1982), g a running median, and e normal but for some strays.
+"""
 
 from dataclasses import dataclass
 
@@ -8,10 +12,10 @@ import pandas as pd
 from abundia.data.arrays import Floats, Integers
 from abundia.extraction.trends import running_median, spread, stray_share
 
-MIN_ANCHORS = 10
-_ROUNDS = 3
-_PER_KNOT = 25
-_FOR_SLOPE = 100
+MIN_ANCHORS = 10  # fewer ions cannot outvote a few on wrong peaks
+_ROUNDS = 3  # one to reach every run, and two to settle the consensus
+_PER_KNOT = 25  # ions: a knot's error is then a quarter of the scatter
+_FOR_SLOPE = 100  # ions: the cost is their square
 
 
 @dataclass(frozen=True)

@@ -21,14 +21,15 @@ from abundia.extraction.traces import Traces
 from abundia.extraction.trends import near_or_stray
 
 _TINY = np.float32(1e-12)
-_SMOOTHING = 0.6  # sigmas: enough to bridge a missed scan, too little to merge two peaks
+_SMOOTHING = 0.7  # sigmas: enough to bridge a missed scan, too little to merge two peaks
 # a: below 1, since a foreign peak that is taller is also rarer only by a power of its height.
 _HEIGHT_WEIGHT = 0.7
-# Squared standard deviations of mass at which signal counts a quarter as the ion's.
-_MASS_GATE = 16.0
+# Squared standard deviations of mass up to which signal is wholly the ion's, and so many more
+# at which it counts a quarter.
+_ON_MASS, _MASS_GATE = 4.0, 10.0
 # A maximum yields to a higher one if the trace between them stays above this part of its height,
 # unless its score is better by so much.
-_DIP, _CLIMB = 0.6, 3.0
+_DIP, _CLIMB = 0.6, 4.0
 _VALLEY = 1.3  # a smoothed trace that rises again by this factor shows more than noise
 
 
@@ -62,10 +63,12 @@ def choose_apexes(
     height = kernel @ own
 
     expected = own * share
-    agreed = np.minimum(observed, expected)
-    amount = kernel @ agreed.sum(axis=0) + _TINY
-    error = kernel @ (agreed * traces.mass_error).sum(axis=0) / amount
-    error2 = error**2 / calibration.mean_mass_variance(2 * amount * traces.scans / (floor + _TINY))
+    # Each main isotope apart, since two foreign errors may cancel.
+    agreed = np.minimum(observed[:2], expected[:2])
+    amount = kernel @ agreed + _TINY
+    error = kernel @ (agreed * traces.mass_error[:2]) / amount
+    variance = calibration.mean_mass_variance(amount * (2 * traces.scans / (floor + _TINY)))
+    error2 = (amount * error**2 / variance).sum(axis=0) / amount.sum(axis=0)
     smooth = kernel @ (observed + (1 - traces.seen) * np.minimum(expected, limit))
     cosine2 = (smooth * share).sum(axis=0) ** 2 / (
         (smooth**2).sum(axis=0) * (share**2).sum(axis=0) + _TINY
@@ -79,7 +82,7 @@ def choose_apexes(
         + near_or_stray(traces.time / time_spread, strays)
     )
     # A weak ion on the flank of a stronger one is a maximum only of the signal at its own mass.
-    gated = height / (1 + error2 / _MASS_GATE) ** 2
+    gated = height / (1 + np.maximum(error2 - _ON_MASS, 0) / _MASS_GATE) ** 2
     score = np.where(_local_maxima(height) | _local_maxima(gated), score, np.float32(-1e3))
     point, ion = score.argmax(axis=0), np.arange(len(scale))
     # A ripple on the flank of a peak is part of that peak.

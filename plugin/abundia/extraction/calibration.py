@@ -19,14 +19,14 @@ from abundia.extraction.trends import running_median, spread
 
 Curve = tuple[Floats, Floats]
 _SAMPLE = 1500  # ions: enough for a knot every few minutes
-_FEWEST = 5
+_FEWEST = 5  # ions: fewer show no cluster of mass errors
 # Half widths in ppm at which the mass error is sought: Orbitrap, time of flight, ion trap.
 _SEARCHES = (25.0, 100.0, 2500.0)
-_WIDEST_SEARCH_MZ = 1.1
+_WIDEST_SEARCH_MZ = 1.1  # m/z: the unresolved pattern of an ion trap
 _FLAT: Curve = (np.zeros(1), np.zeros(1))
 # ppm: weak peaks and unresolved neighbours stray this far even on an Orbitrap.
 _LEAST_TOLERANCE = 8.0
-_SCANS_FOR_WIDTH = 150
+_SCANS_FOR_WIDTH = 150  # on either side: half a minute on the fastest instruments
 FWHM_PER_SIGMA = 2.3548
 _CURVES = ("by_time", "by_mz", "width_by_time", "chance")
 

@@ -1,4 +1,8 @@
-"""Telling profile scans from centroided ones, and centroiding them."""
+"""Telling profile scans from centroided ones, and centroiding them.
+
+A profile peak is taken as y = h exp(-(m - c)^2 / 2 rho^2) through its three highest points, whose
+logarithms lie on a parabola. Its centroid is (c, h).
+"""
 
 import numpy as np
 
@@ -7,7 +11,7 @@ from abundia.data.spectra import Peaks
 
 # Isotopes are evenly spaced too, but up to a charge of 6 they are further apart than this.
 _WIDEST_STEP = 0.15
-_FEWEST, _SAMPLE = 12, 512
+_FEWEST, _SAMPLE = 12, 512  # points: the least that can show a grid, and half of those looked at
 
 
 def is_profile(peaks: Peaks, stated: str) -> bool:
@@ -16,7 +20,9 @@ def is_profile(peaks: Peaks, stated: str) -> bool:
     if len(mz) < _FEWEST:
         return False
     widest, middle = np.inf if stated == "profile" else _WIDEST_STEP, len(mz) // 2
-    even = _even_steps(mz[max(0, middle - _SAMPLE) : middle + _SAMPLE], widest)
+    part = slice(max(0, middle - _SAMPLE), middle + _SAMPLE)
+    # Centroids may have a grid of zeros left between them, so only points with signal count.
+    even = _even_steps(mz[part], widest)[intensity[part][1:-1] != 0]
     if np.count_nonzero(even) > 0.3 * len(even):
         return True
     # Where zeros were left out, the grid may show only across the tallest peaks.

@@ -48,8 +48,8 @@ _FEWEST_FOR_GAPS = 5
 # In units of a typical peak's sigma: how far apart two identifications must be to be traced
 # separately.
 _SEPARATE = 3.0
-_MOST_TRIES = 12
-_PRIOR_IONS = 10
+_MOST_TRIES = 12  # places per ion: a contaminant may be identified all through a run
+_PRIOR_IONS = 10  # so many ions weigh as much as the first guess of a peak's shape
 # The least spreads, for runs whose strong ions are more alike than their weak ones can be: of
 # log sigma, of the skew, of the apex about its identification (sigmas), and of the mass (ppm).
 _LEAST_WIDTH, _LEAST_SKEW, _LEAST_TIME, _LEAST_MASS = 0.15, 0.15, 0.6, 0.3
@@ -183,14 +183,17 @@ def example_fits(meter: Meter, found: pd.DataFrame) -> pd.DataFrame:
     """Fits from across the range of intensities: a row per `ion` and `time`, columns by isotope."""
     fitted = found[found["status"] == FITTED].sort_values("intensity", kind="stable")
     ranks = np.unique(((np.arange(EXAMPLES) + 0.5) / EXAMPLES * len(fitted)).astype(int))
-    tables = []
-    for rank in ranks[: len(fitted)]:
-        row = fitted.iloc[[rank]]
-        widening, time = row["widening"].item(), row["apex"].item()
-        traces, _, fit = meter.fit(row.assign(time=time), meter.calibration.sigma, 0.1, widening)
-        columns = {"ion": row.index[0], "time": traces.time[:, 0].astype(float) + time}
-        by_mass = np.argsort(row[SHIFTS[1:]].to_numpy()[0])
-        for name, values in (("observed", traces.intensity), ("fitted", fit.fitted)):
-            columns |= {f"{name}_{k}": isotope[:, 0] for k, isotope in enumerate(values[by_mass])}
-        tables.append(pd.DataFrame(columns))
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame({"ion": np.arange(0)})
+    tables, chosen = {}, fitted.iloc[ranks[: len(fitted)]]
+    for (_, widening), rows in chosen.groupby(["voltage", "widening"]):
+        traces, _, fit = meter.fit(
+            rows.assign(time=rows["apex"]), meter.calibration.sigma, 0.1, widening
+        )
+        by_mass = np.argsort(rows[SHIFTS[1:]].to_numpy(), axis=1)
+        for at, (ion, apex) in enumerate(rows["apex"].items()):
+            columns = {"ion": ion, "time": traces.time[:, at].astype(float) + apex}
+            for name, values in (("observed", traces.intensity), ("fitted", fit.fitted)):
+                columns |= {f"{name}_{k}": values[own, :, at] for k, own in enumerate(by_mass[at])}
+            tables[ion] = pd.DataFrame(columns)
+    if not tables:
+        return pd.DataFrame({"ion": np.arange(0)})
+    return pd.concat([tables[ion] for ion in chosen.index], ignore_index=True)

@@ -22,8 +22,10 @@ _FAR = 4.0  # standard deviations of an aligned time
 
 @dataclass(frozen=True)
 class Library:
-    """`ions` by `species`, with `time`, `log_width`, `extra_skew`, `mobility`, `voltage`, `level`,
-    `protein`, the number of `donors` and their mean probability of being `foreign`. The rest is by run number.
+    """`ions` are by `species`, and the rest is by run number.
+
+    An ion has a `time`, `log_width`, `extra_skew`, `mobility`, `voltage`, `level` and `protein`,
+    a number of `donors`, and their mean probability of being `foreign`.
     """
 
     ions: pd.DataFrame

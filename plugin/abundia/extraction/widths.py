@@ -20,7 +20,7 @@ from abundia.extraction.trends import spread
 _LEAST_ETA, _USUAL_ETA = 0.03, 0.1
 _TAU = 0.4  # on the wide side, so that a truly broad ion stays broad
 _FREEDOM = 4.0  # of the t distribution: a run with a foreign peak must not move the others
-_PRIOR_IONS = 10
+_PRIOR_IONS = 10  # what that guess, and an offset of 0, count as
 POOLED = ["breadth", "breadth_variance", "breadth_precision", "covariance"]
 
 
