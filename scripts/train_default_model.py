@@ -52,14 +52,14 @@ TABLES = {
 NOT_REMEMBERED = {"LFAQ": "", "Selevsek": "", "LFQbench": "_ECO"}
 
 # Ridge penalties, in peptides' worth of evidence: on the common weights, on those of the pairs, and
-# on a study's deviation. All three were chosen by leaving whole studies out.
-PENALTY, PAIR_PENALTY, OWN_PENALTY = 20.0, 100.0, 4000.0
-# Residues that count as one in a pair; 400 separate pairs carried over no better.
+# on a study's deviation. With whole studies left out, a fourfold change of any moves r by 0.002.
+PENALTY, PAIR_PENALTY, OWN_PENALTY = 40.0, 100.0, 20_000.0
+# Residues of like charge, size or effect on cleavage count as one, which leaves 81 kinds of pair.
 PAIR_CLASSES = ("KR", "H", "DE", "ILV", "FWYM", "P", "G", "N", "ASTQC")
 # The residuals of a peptide in two studies correlate by about 1/4, which is 1 / (1 + this).
 OFFSET_SHRINKAGE = 3.0
 # The trees see about this many peptides of each table, so that no large one rules.
-TREE_PEPTIDES, ROUNDS, RATE = 10_000, 100, 0.15
+TREE_PEPTIDES, ROUNDS, RATE = 10_000, 200, 0.1
 
 
 @dataclass

@@ -1,17 +1,17 @@
 """Protein inference on mixtures of known content, beside EPIFANY; and its growth with size.
 
-python tests/benchmarks/inference.py [accuracy] [peer] [scale]
+python tests/benchmarks/inference.py [accuracy] [entrapment] [many_runs] [peer] [scale]
 """
 
 import argparse
+import os
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import DATA, abundia, measure, parse_parts, print_table, score
-from pyteomics import fasta, parser
+from measuring import DATA, SHARED, abundia, measure, parse_parts, print_table, score
 
 SETS = ("prest_a", "prest_ab", "sigma49", "yeast", "18mix", "dme")
 METHODS = {
@@ -50,53 +50,66 @@ def without_decoys(name, work):
     return work / "targets.tsv"
 
 
-def penalise_unseen(name, table):
-    """Lower each score by log(1 + the protein's own tryptic peptides that were not seen)."""
-    psms = pd.read_csv(psms_of(name), sep="\t").query("probability > 0.5")
-    seen = set(psms["sequence"].str.replace(r"\[.*?\]", "", regex=True))
-    text = pd.read_csv(psms_of(name).with_name("proteins.fasta.gz"), sep="\0", header=None)[0]
-    plain = table.with_name("proteins.fasta")
-    plain.write_text("\n".join(text))
-    with fasta.read(str(plain)) as entries:
-        pairs = [
-            (header.split()[0], peptide)
-            for header, sequence in entries
-            for peptide in parser.cleave(sequence, "trypsin", min_length=7, max_length=30)
-        ]
-    own = pd.DataFrame(pairs, columns=["accession", "peptide"]).drop_duplicates(
-        "peptide", keep=False
-    )
-    unseen = own[~own["peptide"].isin(seen)].groupby("accession").size()
-    groups = pd.read_csv(table, sep="\t")
-    groups["score"] -= np.log1p(groups["accession"].map(unseen).fillna(0))
-    groups.to_csv(table, sep="\t", index=False)
+def with_fasta(name):
+    path = psms_of(name).with_name("proteins.fasta.gz")
+    return ("-fasta", path) if path.exists() else ()
 
 
 def accuracy(work):
     out, rows = work / "proteins.tsv", {}
     for label, options in METHODS.items():
         for name in SETS:
-            abundia("infer", "-in", psms_of(name), "-out_proteins", out, *options)
+            abundia(
+                "infer", "-in", psms_of(name), *with_fasta(name), "-out_proteins", out, *options
+            )
             rows.setdefault(label, []).extend(cells(name, out))
     for name in SETS[:2]:
-        abundia("infer", "-in", without_decoys(name, work), "-out_proteins", out)
-        rows.setdefault("default, decoys removed", []).extend([*cells(name, out)[:2], ""])
         abundia("infer", "-in", psms_of(name), "-out_proteins", out)
-        penalise_unseen(name, out)
-        rows.setdefault("default, unseen peptides penalised", []).extend(
-            [cells(name, out)[0], "", ""]
-        )
+        rows.setdefault("default, no FASTA", []).extend(cells(name, out))
+        abundia("infer", "-in", without_decoys(name, work), "-out_proteins", out)
+        rows.setdefault("default, no FASTA or decoys", []).extend([*cells(name, out)[:2], ""])
     print_table(HEADER, [[label, *row, *[""] * (10 - len(row))] for label, row in rows.items()])
+
+
+def entrapment(work):
+    out, rows = work / "proteins.tsv", []
+    for label in ("default", "Huang: LP"):
+        abundia("infer", "-in", psms_of("yeast_mimic"), "-out_proteins", out, *METHODS[label])
+        found = score("entrapment", DATA / "inference" / "yeast_mimic", out)
+        lists = (f"{found[f'true_at_{n}pct']} + {found[f'false_at_{n}pct']}" for n in (1, 5))
+        rows.append([label, *lists])
+    print_table(["Method", "q ≤ 0.01", "q ≤ 0.05"], rows)
+
+
+def many_runs(work):
+    """A simulated study, with few and many runs. STUDY may name a folder that has it already."""
+    study, out, rows = Path(os.environ.get("STUDY", work)), work / "proteins.tsv", []
+    if study == work:
+        how = "--seed", 77, "--runs", 200, "--spectra", 0, "--tables"
+        measure(sys.executable, SHARED / "tools" / "simulate_study.py", study, *how)
+    runs = pd.read_csv(study / "design.tsv", sep="\t")["run"]
+    amounts = pd.read_csv(study / "amounts.tsv", sep="\t", index_col=0)
+    present = set(amounts.index[amounts.any(axis=1)])
+    for count in (6, 200):
+        ids = [study / f"{run}.psms.tsv" for run in runs[:count]]
+        abundia("infer", "-in", *ids, "-fasta", study / "proteins.fasta", "-out_proteins", out)
+        members = pd.read_csv(out, sep="\t").query("q_value <= 0.01 and decoy == 0")["members"]
+        false = members.str.split(";").map(present.isdisjoint)
+        rows.append([count, f"{(~false).sum():,}", false.sum(), f"{false.mean():.2%}"])
+    print_table(["Simulated runs", "True groups", "False", "Share"], rows)
 
 
 def peer(work):
     out, row, times = work / "proteins.tsv", ["EPIFANY"], []
     script = Path(__file__).with_name("inference_peer.py")
+    measure(sys.executable, script, psms_of("18mix"), 0, out)
+    assert cells("18mix", out) == ["1.000"], "EPIFANY fails on the set that every method gets right"
     for name in SETS:
         least = 0.01 if name.startswith("prest") else 0
         theirs = measure(sys.executable, script, psms_of(name), least, out).cpu_seconds
         row += cells(name, out)
-        ours = abundia("infer", "-in", psms_of(name), "-out_proteins", out).cpu_seconds
+        given = "-in", psms_of(name), *with_fasta(name)
+        ours = abundia("infer", *given, "-out_proteins", out).cpu_seconds
         times.append([name, f"{ours:.1f}", f"{theirs:.1f}", f"1/{theirs / ours:.0f}"])
     print_table(HEADER, [row])
     print_table(["Set", "Abundia, CPU s", "EPIFANY, CPU s", "Ratio"], times)
@@ -132,8 +145,10 @@ def scale(work):
     print_table(["Simulated PSMs", "Proteins", "CPU s", "Peak MB"], rows)
 
 
+PARTS = accuracy, entrapment, many_runs, peer, scale
+
 if __name__ == "__main__":
-    arguments = parse_parts(argparse.ArgumentParser(usage=__doc__), (accuracy, peer, scale))
+    arguments = parse_parts(argparse.ArgumentParser(usage=__doc__), PARTS)
     with tempfile.TemporaryDirectory() as folder:
         for part in arguments.parts:
             part(Path(folder))

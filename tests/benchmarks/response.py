@@ -1,12 +1,13 @@
 """Accuracy and speed of the response learners on the public data sets.
 
-python tests/benchmarks/response.py [default] [learners] [speed] [methods] [--grid paper]
+python tests/benchmarks/response.py [shipped] [default] [learners] [speed] [methods] [--grid paper]
 """
 
 import argparse
 import time
 
 import numpy as np
+from left_out import model_without, sources
 from measuring import DATA, parse_parts, print_table
 from sklearn.svm import NuSVR
 
@@ -31,6 +32,25 @@ YEAST = DATA / "absolute/ups2_yeast_dda/proteins.fasta.gz"
 
 def lesson_of(name, database=None):
     return Study(database, None, False, Journal()).lesson(SETS[name], None, "latent")
+
+
+def shipped(_grid):
+    """Each table, predicted by the shipped recipe without its study."""
+    ups = DATA / "absolute/alfq_ups2_dda"
+    reader = Study(read_fasta(ups / "proteins.fasta.gz"), None, False, Journal(silent=True))
+    cases = [(source.name, source.study, source.examples) for source in sources()]
+    cases.append((ups.name, None, reader.lesson(ups / "ions.tsv.gz", None, "latent").examples))
+    rows = []
+    for name, study, examples in cases:
+        model = model_without(study)
+        predicted, own = (
+            f(examples.peptides) for f in (model.log_response, model.predictor.own_effects)
+        )
+        found = [agreement("", values, examples)[2] for values in (predicted, predicted - own)]
+        rows.append((name.split("/")[-1], np.mean(own != 0), *found))
+    rows.append(("Mean", *np.mean([row[1:] for row in rows], axis=0)))
+    cells = [(name, f"{known:.0%}", f"{r:.3f}", f"{plain:.3f}") for name, known, r, plain in rows]
+    print_table(("Table", "Remembered", "r", "r from the sequence alone"), cells)
 
 
 def default(_grid):
@@ -77,12 +97,16 @@ def speed(_grid):
             examples[np.arange(len(examples) // 4)]
         ),
     }
-    seconds = {}
+    seconds, fits = {}, {}
     for label, job in jobs.items():
         start = time.process_time()
-        job()
+        fits[label] = job()
         seconds[label] = time.process_time() - start
     peer = seconds["nu-SVR on mono"]
+    assert (
+        np.corrcoef(fits["nu-SVR on mono"].predict(table[:2000]), examples.target[:2000])[0, 1]
+        > 0.4
+    )
     rows = [(label, f"{taken:.2f}", f"{taken / peer:.3f}") for label, taken in seconds.items()]
     print_table(("Fit", "CPU, s", "Of nu-SVR"), rows)
 
@@ -101,7 +125,7 @@ def methods(_grid):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("--grid", default="coarse")
-    arguments = parse_parts(parser, (default, learners, speed, methods))
+    arguments = parse_parts(parser, (shipped, default, learners, speed, methods))
     for part in arguments.parts:
         part(arguments.grid)
         print()
