@@ -65,7 +65,7 @@ def check_peers():
     for method, known in KNOWN.items():
         for name, expected in known.items():
             found = figures(name, proteins(name, method=method))["fold_error"]
-            assert abs(found - expected) < 0.06, f"{method} gives {found} on {name}"
+            assert abs(found / expected - 1) < 0.05, f"{method} gives {found} on {name}"
 
 
 def accuracy():

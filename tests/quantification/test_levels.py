@@ -31,7 +31,7 @@ def test_chosen_peptides_are_not_taken_for_the_only_strong_ones(proteins, tmp_pa
         found = quantify(chosen, fasta=fasta, quantification=QuantificationOptions(method=peer))
         assert errors.std() < errors_of(found, study).std()
     quantify(study.ions[np.log(study.ions["intensity"]) > 16], fasta=fasta)
-    assert theta_in(caplog) > 0.6
+    assert theta_in(caplog) > 0.5
 
 
 def test_nothing_jumps_as_proteins_are_added(tmp_path):

@@ -22,9 +22,11 @@ def scored(cli, tmp_path):
     return score
 
 
-@pytest.mark.parametrize(("name", "most"), [("dda", 1.70), ("dia", 1.85)])
+@pytest.mark.parametrize(
+    ("name", "most"), [("ups2_yeast_dda", 1.66), ("ups2_yeast_dia", 1.74), ("alfq_ups2_dda", 1.8)]
+)
 def test_ups2_amounts(scored, name, most):
-    figures = scored("absolute", f"absolute/ups2_yeast_{name}")
+    figures = scored("absolute", f"absolute/{name}")
     assert figures["fold_error"] <= most
     assert 0.9 <= figures["slope"] <= 1.1
     assert figures["coverage"] == 1
@@ -33,13 +35,13 @@ def test_ups2_amounts(scored, name, most):
 def test_ups2_amounts_from_counts(scored):
     assert (
         scored("absolute", "absolute/ups2_yeast_dda", "-measure", "spectral_count")["fold_error"]
-        <= 2.6
+        <= 2.2
     )
 
 
 def test_halves_of_a_protein_agree(scored):
     figures = scored("halves", "halves/yeast")
-    assert figures["r"] >= 0.85
+    assert figures["r"] >= 0.865
     assert figures["coverage"] >= 0.98
 
 

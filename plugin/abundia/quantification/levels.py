@@ -4,12 +4,12 @@ With I_j a seen peptide's signal, r_j its response, and s_j the share of samples
 
     brightness  B = ln( sum_j s_j^2 I_j / sum_j s_j^2 r_j )
     coverage    C = min(0, ln( (1 + sum_j s_j) / T ))
-    level         = B + theta C,
+    level         = B + theta (C + g max(0, B - mean B)),
 
-where T is the number of the protein's peptides that would be seen if it were plentiful. B is
-Bonner and Liu's (2006) equation 2.2 over the seen peptides. It understates how much proteins
-differ, since a scarce one shows its luckiest peptides only. With theta = 1 an unseen peptide has
-no signal, as in iBAQ; with theta = 0 it is like the seen ones, as when peptides were chosen.
+where T is the number of the protein's peptides that would be seen if it were plentiful, and g a
+small constant. B is Bonner and Liu's (2006) equation 2.2 over the seen peptides. It understates
+how much proteins differ, since a scarce one shows its luckiest peptides only. With theta = 1 an
+unseen peptide has no signal, as in iBAQ; with 0 it is like the seen ones, as if they were chosen.
 
 The data give theta: where unseen means weak, brighter proteins of a given size show more peptides.
 A count of 0 is a measurement, so for counts theta is 1. B is first drawn towards its mean
@@ -39,12 +39,15 @@ _SLOPES, _SLOPE_DOUBT = np.array([0.25, 0.4]), np.array([0.2, 0.3])
 # The variance of ln(seen peptides) about that plane in deep runs; it counts as one protein.
 _COUNT_VARIANCE = 0.25
 # theta per unit of the first slope, and its largest value; chosen on mixtures of known amounts.
-_THETA_PER_SLOPE, _MOST_THETA = 2.2, 0.75
+_THETA_PER_SLOPE, _MOST_THETA = 1.8, 0.6
+# C levels off in plentiful proteins, which go on to show ever weaker peptides and may saturate the
+# detector. So each unit of B above its mean counts as this much more coverage.
+_BRIGHT_GAIN = 0.13
 # How the log odds of coverage rise with levels from intensities. Counts under dynamic exclusion
 # saturate, so that coverage rises faster with theirs, and they are stretched until it does not.
 _UNSATURATED_SLOPE = 0.6
-# The share of a lone peptide's scatter that is shrunk away. It falls with the square of the number
-# of peptides, since a lone one may also be wrong.
+# The share of a lone peptide's scatter that is shrunk away. It falls with the cube of the number of
+# peptides: a lone one may also be wrong, which a second all but rules out.
 _SHRINKAGE = 0.8
 # The standard deviation of B that a few proteins are taken to have; it counts as one protein.
 _PRIOR_SPREAD = 2.0
@@ -97,7 +100,8 @@ def estimate_levels(
     slope = coverage_slope(brightness, np.log(shown), size)
     theta = 1.0 if counted else float(np.clip(_THETA_PER_SLOPE * slope, 0, _MOST_THETA))
     coverage = _coverage(np.log1p(shown), size)
-    level = _shrunk(brightness, _SHRINKAGE * scatter / peptides**2) + theta * coverage
+    level = _shrunk(brightness, _SHRINKAGE * scatter / peptides**3)
+    level += theta * (coverage + _BRIGHT_GAIN * np.maximum(brightness - np.nanmean(brightness), 0))
     stretch = 1.0
     if counted and digested.any():
         odds = np.log(shown) - np.log1p(np.maximum(np.exp(size) - shown, 0))

@@ -87,7 +87,7 @@ def _by_response(problem: Problem, method: str, journal: Journal) -> Estimate:
     if not signals.counted:
         journal.info(
             f"Unseen peptides lower a protein's level with the weight {levels.theta:.2f} "
-            "(0 if peptides were chosen, 0.75 if the weak ones are missed)."
+            "(0 if peptides were chosen, 0.6 if the weak ones are missed)."
         )
     notes = {_UNLINKED: evidence.unlinked}
     if levels.digested.any():
