@@ -27,7 +27,7 @@ def pair_spectra(
     names = {run: called[location] for run, location in paired.items()}
     repeated = _searched_twice(found, names, journal) or found.repeated
     pairs = (f"{run} with {files[location]}" for run, location in sorted(paired.items()))
-    journal.info(f"Paired the run {listed(pairs, 12)}.")
+    journal.info(f"Paired runs and spectra: {listed(pairs, 12)}.")
     if unused := [files[location] for location in sorted(files.keys() - set(paired.values()))]:
         journal.warn(f"{listed(unused)}: no search results belong to it, so it has no ions.")
     psms = found.psms
