@@ -19,15 +19,16 @@ def random_graph(seed):
 def literal_optimum(edges, abundance):
     """Equations 5 to 8 of the paper, with a variable for every edge."""
     problem = pulp.LpProblem("literal", pulp.LpMinimize)
-    t = [problem.add_variable(f"t{k}", lowBound=0) for k in range(edges.shape[1])]
-    d = {(j, k): problem.add_variable(f"d{j}_{k}", lowBound=0) for j, k in np.argwhere(edges)}
+    variable = getattr(problem, "add_variable", pulp.LpVariable)
+    t = [variable(f"t{k}", lowBound=0) for k in range(edges.shape[1])]
+    d = {(j, k): variable(f"d{j}_{k}", lowBound=0) for j, k in np.argwhere(edges)}
     problem += pulp.lpSum(t)
     for (_, k), share in d.items():
         problem += share <= t[k]
     for j, total in enumerate(abundance):
         problem += pulp.lpSum(d[j, k] for k in np.flatnonzero(edges[j])) == float(total)
     problem.solve(pulp.HiGHS(msg=False, threads=1))
-    return sum(variable.value() for variable in t)
+    return sum(each.value() for each in t)
 
 
 @pytest.mark.parametrize("seed", range(40))

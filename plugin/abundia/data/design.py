@@ -6,7 +6,7 @@ import pandas as pd
 
 from abundia.data.journal import Journal, listed
 from abundia.data.runs import distinct_names, folders_of, match_rows, run_key
-from abundia.data.tables import Column, Schema, conform
+from abundia.data.tables import Column, Schema, as_text, conform
 from abundia.errors import IncompatibleInputError, InputCorruptError, InputEmptyError
 
 DESIGN = Schema(
@@ -37,7 +37,7 @@ def conform_design(table: pd.DataFrame, source: str) -> pd.DataFrame:
         raise InputEmptyError(f"{source}: the design lists no run. Add one row per run.")
     for name in design.columns.drop("run"):
         # Names that look alike are alike, whichever way their accents and spaces are stored.
-        cells = design[name].astype(object).fillna("").astype("str").str.normalize("NFC")
+        cells = as_text(design[name]).str.normalize("NFC")
         design[name] = cells.str.replace(r"\s+", " ", regex=True).str.strip()
     design = _completed(design, source)
     repeated = design["run"].map(lambda run: (run_key(run), folders_of(run))).duplicated()

@@ -95,7 +95,11 @@ def _gas_phase_basicity(sequences: Sequence[str]) -> Floats:
     pyopenms = load_pyopenms()
     usual = ("".join(a for a in sequence if a in AMINO_ACIDS) or "G" for sequence in sequences)
     parsed = map(pyopenms.AASequence.fromString, usual)
-    return np.array([pyopenms.AAIndex.calculateGB(peptide, _KELVIN) for peptide in parsed])
+    try:
+        index = pyopenms.AAIndex()
+    except TypeError:  # the method is static in later releases, which have no constructor
+        index = pyopenms.AAIndex
+    return np.array([index.calculateGB(peptide, _KELVIN) for peptide in parsed])
 
 
 def _substrings(codes: Integers, start: Integers, end: Integers) -> sparse.csr_array:
