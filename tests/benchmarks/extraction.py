@@ -2,8 +2,9 @@
 
 python tests/benchmarks/extraction.py simulated FOLDER [--proteins 800] [--seed 1]
 python tests/benchmarks/extraction.py bsa
+python tests/benchmarks/extraction.py crowded FOLDER [--seed 77]
 
-The simulated run is made in FOLDER unless it is there already.
+The simulated run, or the crowded study, is made in FOLDER unless it is there already.
 """
 
 import argparse
@@ -29,7 +30,10 @@ def simulated(arguments, scratch):
         subprocess.run([sys.executable, simulator, folder, *size], check=True)
     ids, run = folder / "run.idXML", folder / "run.mzML"
     peer = measure(sys.executable, PEER, run, ids, out)
-    rows = [row("OpenMS", peer, peer, score("extraction", folder, out))]
+    figures = score("extraction", folder, out)
+    if figures["coverage"] < 0.9 or figures["median_log2_error"] > 0.5:
+        sys.exit(f"OpenMS does not follow the simulator's truth, so it is no fair peer: {figures}")
+    rows = [row("OpenMS", peer, peer, figures)]
     for method, spectra, repeats in (
         ("robust", run, REPEATS),
         ("milac", run, 1),
@@ -55,6 +59,28 @@ def row(name, cost, peer, figures):
     )
 
 
+def crowded(arguments, scratch):
+    folder, out = arguments.folder, scratch / "ions.tsv"
+    if not (folder / "areas.npy").exists():
+        simulator = SHARED / "tools" / "simulate_study.py"
+        subprocess.run([sys.executable, simulator, folder, "--seed", arguments.seed], check=True)
+    ids, spectra = (sorted(folder.glob(pattern)) for pattern in ("*.pep.xml", "*.mzML"))
+    cost = abundia("extract", "-ids", *ids, "-in", *spectra, "-out", out)
+    figures = score("study_ions", folder, out) | {"within_two_errors": within_errors(folder, out)}
+    print_table(("Measure", "Value"), (figures | vars(cost)).items())
+
+
+def within_errors(folder, table):
+    """The share of the present ions whose true area is within two of their standard errors."""
+    runs = pd.Index(pd.read_csv(folder / "design.tsv", sep="\t")["run"])
+    truth = pd.read_csv(folder / "ions.tsv", sep="\t")[["sequence", "charge"]]
+    ions = pd.read_csv(table, sep="\t").dropna(subset="intensity").merge(truth.reset_index())
+    area = np.load(folder / "areas.npy")[ions["index"], runs.get_indexer(ions["run"])]
+    error = np.log(ions["intensity"][area > 0] / area[area > 0])
+    deviations = (error - error.median()).abs() * ions["intensity"] / ions["intensity_error"]
+    return round(float((deviations.dropna() < 2).mean()), 4)
+
+
 def bsa(_, scratch):
     out, rows = scratch / "ions.tsv", []
     for method in ("robust", "milac"):
@@ -65,7 +91,10 @@ def bsa(_, scratch):
                 measure(sys.executable, PEER, spectra, ids, theirs)
             words = "-ids", ids, "-in", spectra, "-min_psm_probability", 0, "-method", method
             abundia("extract", *words, "-out", out)
-            both = pd.read_csv(out, sep="\t").merge(pd.read_csv(theirs, sep="\t"), on="charge")
+            ours, peer = (pd.read_csv(table, sep="\t") for table in (out, theirs))
+            if len(peer) < len(ours) / 3:
+                sys.exit(f"OpenMS finds only {len(peer)} of {len(ours)} ions in {spectra.name}.")
+            both = ours.merge(peer, on="charge")
             pairs.append(both[(both["mz_x"] - both["mz_y"]).abs() < 1e-3])
         logs = np.log2(pd.concat(pairs)[["intensity_x", "intensity_y"]])
         ratio = logs["intensity_x"] - logs["intensity_y"]
@@ -79,6 +108,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
     commands.add_parser("bsa").set_defaults(action=bsa)
+    command = commands.add_parser("crowded")
+    command.add_argument("folder", type=Path)
+    command.add_argument("--seed", default="77")
+    command.set_defaults(action=crowded)
     command = commands.add_parser("simulated")
     command.add_argument("folder", type=Path)
     command.add_argument("--proteins", type=int, default=800)
