@@ -163,6 +163,13 @@ def test_scans_of_another_kind_are_left_out(errors, clean, survey, other):
     assert errors(marked(clean, survey) + marked(foreign, other)).max() < 0.1
 
 
+def test_sim_scans_that_follow_the_precursors_are_left_out(errors, clean):
+    zooms = [
+        Scan(t + k / 9, windows=((400 + t + k / 7, 420 + t),)) for t in TIMES for k in range(5)
+    ]
+    assert errors([replace(scan, windows=FULL) for scan in clean] + zooms).max() < 0.1
+
+
 def test_faims_voltages_are_read_from_the_filter_too(errors, clean):
     scans = [replace(scan, filter="FTMS + p NSI cv=-45.00 Full ms") for scan in clean]
     scans += [Scan(time + 0.7, filter="FTMS + p NSI cv=-65.00 Full ms") for time in TIMES]

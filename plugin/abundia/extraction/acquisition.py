@@ -6,6 +6,7 @@ voltage has a series of its own. Scans that show something else, such as a lock 
 """
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,8 @@ _INCIDENTAL = re.compile(r"\[.*|\b(?:lock|[pc])\b|\s")
 _FEWEST_IN_RAMP = 5
 # Scan windows are part of the method if this share of the scans has them.
 _RECURRING = 0.02
+_SAME_RANGE = 0.8  # the overlap at which two windows are one kind of scan
+_ANY_RANGE = 1000.0  # m/z: the width of a survey that states no window
 
 
 @dataclass(frozen=True)
@@ -109,16 +112,25 @@ def _survey_scans(scans: pd.DataFrame) -> pd.DataFrame:
     for unwanted in (negative, text.str.startswith("ITMS"), text.str.contains(" d ", regex=False)):
         if not unwanted[scans.index].all():
             scans = scans[~unwanted[scans.index]]
-    counts = scans["windows"].value_counts()
-    method = counts[counts >= max(MIN_FRAMES, _RECURRING * len(scans))]
-    if method.sum() < len(scans) / 4:  # no method has so many kinds of scan
-        scans = scans.assign(windows=[()] * len(scans))
-    else:
-        widest = max(method.index, key=_width)
-        odd = ~scans["windows"].isin(method.index)
-        scans = scans[~odd | (scans["windows"].map(_width) > _width(widest) / 2)]
-        scans = scans.assign(windows=[w if w in method else widest for w in scans["windows"]])
+    scans = scans.assign(windows=_method_windows(scans["windows"])).dropna(subset="windows")
     return scans[~_is_reference(scans)]
+
+
+def _method_windows(windows: pd.Series) -> pd.Series:
+    """The recurring windows, with near copies of the widest made equal; None for a rare SIM."""
+    counts = Counter(windows)
+    method = {w for w, n in counts.items() if n >= max(MIN_FRAMES, _RECURRING * len(windows))}
+    widest = max(sorted(method or counts), key=_width)
+
+    def settled(own: Windows) -> Windows | None:
+        if own in method:
+            single = len(own) == len(widest) == 1
+            common = min(own[0][1], widest[0][1]) - max(own[0][0], widest[0][0]) if single else 0
+            return widest if common > _SAME_RANGE * _width(widest) else own
+        return widest if not method or _width(own) > min(_width(widest), _ANY_RANGE) / 2 else None
+
+    kinds = {own: settled(own) for own in counts}
+    return pd.Series([kinds[own] for own in windows], windows.index, object)
 
 
 def _width(windows: Windows) -> float:

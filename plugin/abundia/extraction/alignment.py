@@ -15,6 +15,7 @@ from abundia.extraction.trends import running_median, spread, stray_share
 MIN_ANCHORS = 10  # fewer ions cannot outvote a few on wrong peaks
 _ROUNDS = 3  # one to reach every run, and two to settle the consensus
 _PER_KNOT = 25  # ions: a knot's error is then a quarter of the scatter
+_CLEAR_SLOPE = 5  # standard errors, which few anchors understate
 _FOR_SLOPE = 100  # ions: the cost is their square
 
 
@@ -90,4 +91,4 @@ def _slope(consensus: Floats, time: Floats) -> float:
         return 1.0
     slope = np.median(np.nanmedian(rise / np.where(run != 0, run, np.nan), axis=1))
     error = spread(y - slope * x) / (x.std() * np.sqrt(len(x)))
-    return float(np.clip(slope, 0.1, 10)) if abs(slope - 1) > 3 * error else 1.0
+    return float(np.clip(slope, 0.1, 10)) if abs(slope - 1) > _CLEAR_SLOPE * error else 1.0

@@ -26,6 +26,7 @@ _WIDEST_SEARCH_MZ = 1.1  # m/z: the unresolved pattern of an ion trap
 _FLAT: Curve = (np.zeros(1), np.zeros(1))
 # ppm: weak peaks and unresolved neighbours stray this far even on an Orbitrap.
 _LEAST_TOLERANCE = 8.0
+_CLOUD = 12  # peaks of one ion in two frames, which only mobility gives
 _SCANS_FOR_WIDTH = 150  # on either side: half a minute on the fastest instruments
 FWHM_PER_SIGMA = 2.3548
 _CURVES = ("by_time", "by_mz", "width_by_time", "chance")
@@ -113,6 +114,9 @@ def calibrate(
         error = error - np.interp(mz, *by_mz)
         scatter, (strong, weak) = spread(error), _mass_noise(error, seen["weakness"].to_numpy())
         sample = seen.nlargest(max(len(seen) // 3, 30), "height")
+        if 2 * seen["cloud"].count() > len(seen):
+            # The strongest of many peaks scatters least. A few noise peaks must not count.
+            scatter = float(np.clip(0.8 * seen["cloud"].quantile(0.75), scatter, 2.5 * scatter))
     tolerance = tolerance or max(5 * scatter, _LEAST_TOLERANCE)
     # A few peaks, or noiseless ones, must not make the least error look like interference.
     least = tolerance / (16 if len(sample) >= 50 else 8)
@@ -153,7 +157,8 @@ def _calibrants(
 def _strongest_peaks(index: PeakIndex, targets: pd.DataFrame, search: float) -> pd.DataFrame:
     """The targets with a peak at their time: its `height`, `error` and `position` (-1 to 1).
 
-    `weakness` is the floor over the height.
+    `weakness` is the floor over the height. Where a frame has many peaks of an ion, one for each
+    mobility, `cloud` is their mean distance from it, in ppm.
     """
     mz = targets["mz"].to_numpy()
     first = np.clip(np.searchsorted(index.times, targets["time"]) - 1, 0, len(index.times) - 2)
@@ -162,10 +167,16 @@ def _strongest_peaks(index: PeakIndex, targets: pd.DataFrame, search: float) -> 
     order = np.argsort(-hits.intensity, kind="stable")
     rows, at = np.unique(hits.window[order], return_index=True)
     offset, height = hits.offset[order[at]], hits.intensity[order[at]]
+    many = (np.bincount(hits.window)[rows] >= _CLOUD) & (search < _SEARCHES[-1])
+    distance = np.abs(hits.offset - offset[np.searchsorted(rows, hits.window)]) * hits.intensity
+    apart = (
+        np.bincount(hits.window, distance)[rows] / np.bincount(hits.window, hits.intensity)[rows]
+    )
     return targets.iloc[rows].assign(
         error=1e6 * offset / mz[rows],
         position=offset / margin[rows],
         height=height,
+        cloud=np.where(many, 1e6 * apart / mz[rows], np.nan),
         weakness=index.floor[first[rows]] / np.maximum(height, 1e-20),
     )
 

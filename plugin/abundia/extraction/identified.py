@@ -55,6 +55,7 @@ _PRIOR_IONS = 10  # so many ions weigh as much as the first guess of a peak's sh
 _LEAST_WIDTH, _LEAST_SKEW, _LEAST_TIME, _LEAST_MASS = 0.15, 0.15, 0.6, 0.3
 # Sigmas: a precursor was there when it was picked, so a peak this far off must lead back to it.
 _APART = 3.0
+_USUAL_OFF_TIME = 1.4  # minus the mean log density of a standard normal deviation
 _LARGEST_ERROR = 0.6  # of a log area: beyond it, a value is as likely as not 1.5-fold off
 
 
@@ -134,32 +135,42 @@ def measure_identified(meter: Meter, targets: pd.DataFrame) -> pd.DataFrame:
     places["time"] = places.groupby(keys)["time"].transform("mean")
     places = places.drop_duplicates(keys).groupby("ion").head(_MOST_TRIES)
     places = places.assign(mobility=centred_mobilities(meter.signals.centroids, places, run))
-    found = _measure(meter, places)
-    gap = (found["apex"] - found["time"]).to_numpy()
-    foreign = foreign_probability(
-        foreign_evidence(found, gap / (run.time_spread * run.sigma), run.strays, run)
-    )
-    if meter.options.method == "robust":
-        fitted = found["status"] == FITTED
-        apart = ~found["reached"] & (
-            np.abs(gap) > _APART * np.minimum(found["rt_sigma"], run.sigma)
-        )
-        causes = [
-            fitted & apart,
-            fitted & (foreign > MOST_FOREIGN),
-            fitted & (found["variance"] > _LARGEST_ERROR**2),
-        ]
-        found["status"] = np.select(causes, [NO_SIGNAL, INTERFERED, POOR_FIT], found["status"])
-        found.loc[found["status"] != FITTED, ["intensity", "rt_sigma"]] = np.nan
+    found = _with_doubts(_measure(meter, places), run, refuse=meter.options.method == "robust")
     found = found.assign(
-        foreign=foreign,
-        variance=with_doubt(found["variance"], foreign),
         mobility=found["found_mobility"].where(found["mobility"].notna()),
         log_width=np.log(found["rt_sigma"] / run.sigma_at(found["time"].to_numpy())),
         extra_skew=found["skew"] - run.skew,
     )
     merit = (found["intensity"] * found["fit_quality"] ** 4).fillna(-1).to_numpy()
     return found.iloc[np.argsort(-merit, kind="stable")].drop_duplicates("ion").set_index("ion")
+
+
+def _with_doubts(found: pd.DataFrame, run: Calibration, refuse: bool) -> pd.DataFrame:
+    """The chance of a foreign feature goes into the variance; doubtful fits may be refused.
+
+    `foreign` is that chance by the feature alone, whatever the time of its identification.
+    """
+    gap = (found["apex"] - found["time"]).to_numpy()
+    evidence = foreign_evidence(found, gap / (run.time_spread * run.sigma), run.strays, run)
+    foreign, status = foreign_probability(evidence), found["status"]
+    if refuse:
+        apart = ~found["reached"] & (
+            np.abs(gap) > _APART * np.minimum(found["rt_sigma"], run.sigma)
+        )
+        causes = [
+            status != FITTED,
+            apart,
+            foreign > MOST_FOREIGN,
+            found["variance"] > _LARGEST_ERROR**2,
+        ]
+        status = np.select(causes, [status, NO_SIGNAL, INTERFERED, POOR_FIT], FITTED)
+    return found.assign(
+        status=status,
+        intensity=found["intensity"].where(status == FITTED),
+        rt_sigma=found["rt_sigma"].where(status == FITTED),
+        variance=with_doubt(found["variance"], foreign),
+        foreign=foreign_probability(evidence.assign(off_time=_USUAL_OFF_TIME)),
+    )
 
 
 def gap_share(found: pd.DataFrame) -> float:

@@ -24,7 +24,7 @@ def is_data_independent(headers: pd.DataFrame) -> bool:
     ):
         return _has_all_ion_function(headers)
     centres, window = np.unique(scans["precursor_mz"].round(2), return_inverse=True)
-    width, gaps = scans["isolation_width"].median(), np.diff(centres)
+    width, gaps = scans["isolation_width"].dropna().median(), np.diff(centres)
     place = pd.Series(np.arange(len(window))).groupby(window)
     lasting = ((place.max() - place.min()).to_numpy()[window] > len(window) / 2).mean() > _MOST
     if width >= _ALL_IONS:

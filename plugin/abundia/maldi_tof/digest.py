@@ -19,8 +19,8 @@ from abundia.options.maldi import MaldiOptions
 
 _SPELLING = re.compile(r"\s*(\S.*?)\s*\(([A-Z]+)\)\s*")
 _LENGTHS = range(4, 61)
-_MOST_VARIABLE = 8
-_SAME_MASS = 0.002
+_MOST_VARIABLE = 8  # modifications per peptide: collagen needs several, and each multiplies forms
+_SAME_MASS = 0.002  # daltons: the rounding of masses to four decimals
 # Shifts that keep masses where those of peptides lie, to see how many match by chance.
 _DECOY_SHIFTS = 1.0005 * np.array([-11, -9, -7, 7, 9, 11])
 

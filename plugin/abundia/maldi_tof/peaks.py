@@ -1,7 +1,12 @@
 """From a MALDI spectrum to monoisotopic peaks, by the steps of Timm et al. (2008).
 
 The paper names the steps: Savitzky-Golay smoothing, baseline correction, removal of noise peaks,
-and summing each peptide's isotopes. Their settings here are derived from the spectrum.
+and summing each peptide's isotopes. Their settings here are derived from the spectrum:
+
+    c = smooth(y) - b,    a peak is a maximum of c above k n,    intensity = sum of its isotopes' c,
+
+with the baseline b a running median, the noise n a running median absolute deviation, and k the
+least signal to noise.
 """
 
 from dataclasses import dataclass
@@ -18,11 +23,11 @@ from abundia.extraction.trends import running_median
 
 # The baseline is a median over stretches much wider than an isotope pattern.
 _BASELINE_DALTONS = 30
-_ISOTOPE_TOLERANCE = 0.15
-_ISOTOPES = 24
+_ISOTOPE_TOLERANCE = 0.15  # daltons: neighbouring peaks share most of their calibration error
+_ISOTOPES = 24  # more than any peptide of a fingerprint shows
 # A peak this many times as high as an isotope should be is another peptide's.
 _TOO_HIGH = 2.5
-_MOST_FILLED = 100
+_MOST_FILLED = 100  # points put back per point read, which bounds the memory
 
 
 @dataclass(frozen=True)

@@ -119,7 +119,7 @@ def summarise_runs(facts: pd.DataFrame, runs: pd.DataFrame, journal: Journal) ->
         (windowed, "ions are traced in a window of ion mobility"),
         (
             (facts["mobility"] > 0) & ~windowed,
-            "no precursor mobility fits the peaks, so all are summed",
+            "ion mobilities are summed, for want of precursors' that fit the peaks",
         ),
         (facts["stitched"] > 0, "MS1 scans with different m/z windows are joined by cycle"),
         (facts["left_out"] > 0, "MS1 scans of another kind, such as a lock mass, are left out"),
