@@ -31,6 +31,7 @@ _TRANSFER_ODDS = -3.6
 # A wrong value does more harm than a missing one, the more so without an identification.
 MOST_FOREIGN, MOST_FOREIGN_TRANSFER = 0.4, 0.05
 _FURTHEST = 12  # standard deviations: real mass errors have long tails
+_EMPTY_WINDOWS = 50  # added, so that a run with a handful of ions does not count as crowded
 _KNOTS = 30
 
 
@@ -44,8 +45,7 @@ def chance_curve(decoy_areas: Floats) -> Curve:
     found = np.sort(np.log(decoy_areas[decoy_areas > 0]))[::-1]
     ranks = np.unique(np.geomspace(1, max(len(found), 1), _KNOTS).round().astype(int))[::-1]
     areas = found[ranks - 1] if len(found) else np.zeros(1)
-    # The added windows keep a run with a handful of ions from counting as crowded.
-    return areas, np.log(ranks / (len(decoy_areas) + 50))
+    return areas, np.log(ranks / (len(decoy_areas) + _EMPTY_WINDOWS))
 
 
 def foreign_evidence(
@@ -69,5 +69,5 @@ def foreign_probability(evidence: pd.DataFrame, transfer: bool = False) -> Float
 
 
 def with_doubt(variance: pd.Series, foreign: Floats) -> pd.Series:
-    """The variance of a log area, with the error that a foreign feature would bring."""
+    """The variance of a log area, with the error of about 1 that a foreign feature would bring."""
     return variance + foreign

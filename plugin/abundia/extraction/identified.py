@@ -44,11 +44,12 @@ RESULTS = [
 ]
 EXAMPLES = 6
 _DECOYS = 400  # enough to tell a crowded run from a sparse one
-_FEWEST_FOR_GAPS = 5
+_FEWEST_FOR_GAPS = 5  # ions: fewer could all be wrong identifications
 # In units of a typical peak's sigma: how far apart two identifications must be to be traced
 # separately.
 _SEPARATE = 3.0
 _MOST_TRIES = 12  # places per ion: a contaminant may be identified all through a run
+_PER_KNOT = 60  # ions: the trend of the width is then known to a few percent
 _PRIOR_IONS = 10  # so many ions weigh as much as the first guess of a peak's shape
 # The least spreads, for runs whose strong ions are more alike than their weak ones can be: of
 # log sigma, of the skew, of the apex about its identification (sigmas), and of the mass (ppm).
@@ -104,7 +105,7 @@ def _with_peak_shape(first: Calibration, found: pd.DataFrame) -> Calibration:
         return float(max(weight * learned + (1 - weight) * guess, least))
 
     apex, width = found["apex"].to_numpy(), np.log(found["rt_sigma"].to_numpy(float) / first.sigma)
-    knots, trend = running_median(apex, width, 60)
+    knots, trend = running_median(apex, width, _PER_KNOT)
     middle, delay = np.median(width), apex - found["time"].to_numpy()
     sigma = first.sigma * float(np.exp(weight * middle))
     time_spread = mixed(spread(delay) / sigma, first.time_spread, _LEAST_TIME)

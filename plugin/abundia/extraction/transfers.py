@@ -22,6 +22,7 @@ from abundia.extraction.judgement import FITTED
 _COARSE = 3
 # Decoys per run: an FDR of 1% then rests on some tens of them.
 _ENOUGH_DECOYS = 4000
+_DRIFTS_IN_REACH = 8  # an ion's mobility repeats to about an eighth of its window's half width
 MATCHED = [
     "intensity",
     "variance",
@@ -65,7 +66,7 @@ def seek_transfers(
     evidence = evidence.assign(
         foreign=foreign,
         decoy_count=targets["shifted"].max(),
-        off_mobility=np.log1p((8 * drift.fillna(0)) ** 2 / 4),
+        off_mobility=np.log1p((_DRIFTS_IN_REACH * drift.fillna(0)) ** 2 / 4),
         misfit=np.log(1.02 - found["fit_quality"]),
         few_peaks=-np.log(found["points"]),
         too_narrow=(-found["breadth"].fillna(0) / run.width_spread).clip(0, 3),

@@ -25,6 +25,7 @@ from abundia.extraction.transfers import MATCHED
 from abundia.pipeline.run_tasks import match_run
 
 _LEAST_DONOR_QUALITY = 0.7  # a fit below this may have the time and width of a neighbour
+_USUAL_EXCESS = 0.5  # natural log: how far an intensity strays from its prediction
 _DRIFT_POINTS = 25
 
 
@@ -135,7 +136,7 @@ def _described(
     rows = candidates["species"].to_numpy()
     expected, identified = library.expected(run, rows, own)
     excess = np.log(candidates["intensity"].to_numpy()) - expected
-    surprise = np.log1p((excess / 0.5) ** 2).astype(np.float32)
+    surprise = np.log1p((excess / _USUAL_EXCESS) ** 2).astype(np.float32)
     return candidates.assign(
         run=np.int32(run),
         identified=identified,
