@@ -11,6 +11,7 @@ from abundia.data.fits import Extraction
 from abundia.data.journal import Journal, listed
 from abundia.data.records import RECORD
 from abundia.data.tables import conform_ions, protein_list, recoded, split_list
+from abundia.execution.memory import release_memory
 from abundia.execution.workers import in_order
 from abundia.extraction.counts import count_spectra, ion_qvalues
 from abundia.formats.files.streams import PathLike
@@ -47,7 +48,9 @@ def extract_ions(
     """The ions of the accepted PSMs. The ion table is conformed, and names no decoy protein."""
     check_quantifiable(found, execution.force, journal)
     _check_accepted(found, spectra, journal)
+    release_memory()
     psms = _passing(found, confidence)
+    release_memory()
 
     def count(psms: pd.DataFrame) -> pd.DataFrame:
         ions = count_spectra(psms, found.records)
@@ -55,8 +58,11 @@ def extract_ions(
 
     if not (spectra and psms["accepted"].any()):
         ions = count(psms)
-        ions = _ion_table(ions[ions.pop("accepted")])
+        del psms
+        release_memory()
+        ions = _ion_table(ions, ions.pop("accepted"))
         journal.info(f"Counted the spectra of {len(ions):,} ions.")
+        release_memory()
         return Extraction(ions=ions, psms=found.psms)
     runs = {run: (path, found.files[run]) for run, path in spectra.items()}
     result = add_intensities(psms, found.records, count, runs, design, options, execution, journal)
@@ -65,6 +71,8 @@ def extract_ions(
         column = placed[name].copy()
         column.loc[result.psms.index] = result.psms[name]
         placed[name] = column
+    del psms
+    release_memory()
     return replace(result, ions=_ion_table(result.ions), psms=placed)
 
 
@@ -87,11 +95,16 @@ def _passing(found: Identifications, options: ConfidenceOptions) -> pd.DataFrame
     psms, decoys = found.psms, found.decoys.targets
     certain = psms["probability"] >= options.min_psm_probability
     passes = (psms["q_value"] <= options.psm_fdr) | (psms["q_value"].isna() & certain)
-    accepted = psms[psms["accepted"]]
+    accepted = psms["accepted"].to_numpy()
     # A decoy needs a run that is measured anyway, and a sequence that no target has.
-    passes &= psms["run"].isin(accepted["run"].unique())
-    passes &= ~psms["sequence"].isin(accepted["sequence"].unique())
-    psms = psms[psms["accepted"] | (psms["decoy"] & passes)]
+    for name, wanted in (("run", True), ("sequence", False)):
+        codes, used = (
+            psms[name].cat.codes.to_numpy(),
+            np.zeros(len(psms[name].cat.categories), bool),
+        )
+        used[codes[accepted]] = True
+        passes &= used[codes] == wanted
+    psms = psms.drop(columns="score")[accepted | (psms["decoy"] & passes)]
 
     def without_decoys(cell: str) -> str:
         return protein_list(a for a in split_list(cell) if a not in decoys) or cell
@@ -107,7 +120,8 @@ def _with_ion_fdr(
         return ions.assign(ion_q_value=np.nan, accepted=True)
     q_value = ion_qvalues(ions)
     ions = ions.assign(ion_q_value=q_value.round(6), accepted=q_value <= fdr)
-    distinct = ions[~ions["decoy"]].drop_duplicates(["sequence", "charge"])["accepted"]
+    first = ~ions.duplicated(["sequence", "charge"])
+    distinct = ions["accepted"][first & ~ions["decoy"]]
     text = f"Accepted {distinct.sum():,} of {len(distinct):,} distinct ions at q <= {fdr:g}"
     if distinct.mean() < 0.5:
         journal.warn(f"{text}. Raise -ion_fdr to keep more of the accepted PSMs' ions.")
@@ -116,8 +130,8 @@ def _with_ion_fdr(
     return ions
 
 
-def _ion_table(ions: pd.DataFrame) -> pd.DataFrame:
-    ions = ions[~ions["decoy"]].drop(columns="decoy")
+def _ion_table(ions: pd.DataFrame, accepted: pd.Series | bool = True) -> pd.DataFrame:
+    ions = ions.drop(columns="decoy")[~ions["decoy"] & accepted]
     if ions["ion_q_value"].isna().all():
         ions = ions.drop(columns="ion_q_value")
     return conform_ions(ions, "the ion table")

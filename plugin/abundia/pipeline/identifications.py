@@ -77,6 +77,7 @@ def read_identifications(
     results, decoys = label_decoys(results, options.decoy_mark, known, journal)
     results = [part for r in settle_runs(results, records, journal) for part in split_by_engine(r)]
     results = mark_competing(results, journal)
+    release_memory()
     results = assign_probabilities(results, options.accept_filtered, strict, journal)
     files: dict[str, str] = {}
     locations: dict[str, str] = {}
@@ -120,7 +121,9 @@ def with_acceptance(
     if again.any():
         journal.info(f"{again.sum():,} PSMs repeat another file's and are counted once.")
         psms = _taken(psms, np.flatnonzero(~again))
-    return replace(found, psms=accept_psms(psms, options, journal))
+    psms = accept_psms(psms, options, journal)
+    release_memory()
+    return replace(found, psms=psms)
 
 
 def in_fixed_order(psms: pd.DataFrame, records: Records) -> pd.DataFrame:

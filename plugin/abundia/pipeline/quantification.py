@@ -14,6 +14,7 @@ from abundia.data.journal import Journal, listed
 from abundia.data.quantities import Quantities
 from abundia.data.tables import MEASURES, STANDARDS
 from abundia.errors import IncompatibleInputError, MissingOptionError, OptionError
+from abundia.execution.memory import release_memory
 from abundia.formats.files.streams import PathLike
 from abundia.formats.response_models import read_model_document
 from abundia.options.quantification import QuantificationOptions
@@ -84,7 +85,9 @@ def quantify_ions(
     if references.model is not None and options.method not in USES_MODEL:
         journal.warn(f"-method {options.method} does not use the given model.")
     problem = pose_problem(ions, groups, design, references, options, journal)
+    release_memory()
     found = estimate(problem, options, journal)
+    release_memory()
     quantities = quantities_of(problem, found, options.method)
     journal.info(
         f"Quantified {np.isfinite(quantities.abundance).any(axis=1).sum():,} protein groups by "

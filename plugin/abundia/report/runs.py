@@ -117,7 +117,7 @@ def _of_contaminants(ions: pd.DataFrame) -> Flags:
 
 def _instrument(analysis: Analysis, by_run: _ByRun) -> list[Figure]:
     """Mass errors need the spectra; peak widths are in any of Abundia's ion tables."""
-    figures, facts = [], getattr(analysis.details, "runs", None)
+    figures, facts = [], analysis.details.runs
     if facts is not None and "mass_error" in facts:
         facts = facts.set_index("run").reindex(by_run.names)
         trace = {
@@ -137,7 +137,7 @@ def _instrument(analysis: Analysis, by_run: _ByRun) -> list[Figure]:
 
 
 def _drift(analysis: Analysis) -> list[Figure]:
-    if (drift := getattr(analysis.details, "drift", None)) is None or drift.empty:
+    if (drift := analysis.details.drift) is None or drift.empty:
         return []
     curves = drift.groupby("run", observed=True, sort=False)
     few = curves.ngroups <= len(PALETTE)
