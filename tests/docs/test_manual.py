@@ -6,7 +6,6 @@ import subprocess
 import sys
 import sysconfig
 
-import pandas as pd
 import pytest
 
 import abundia
@@ -27,24 +26,37 @@ def blocks(page, language):
 
 
 def run_shell(script, folder):
+    """What the script prints on standard error."""
     path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
     command = [program("bash", "a POSIX system"), "-euc", script]
     done = subprocess.run(command, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
+    return done.stderr.decode()
 
 
-def test_the_readmes_real_example(tmp_path):
+def test_the_tutorials_demo(tmp_path):
+    printed = run_shell("".join(blocks("docs/tutorial.md", "sh")[:-1]), tmp_path)
+    (shown,) = blocks("docs/tutorial.md", "text")
+    lines = {re.sub(r"\d", "0", line) for line in printed.splitlines()}
+    assert lines >= {re.sub(r"\d", "0", line) for line in shown.splitlines()}
+    assert "Warning" not in printed
+    folder = tmp_path / "abundia_demo"
+    hits, truth = (read(folder / name).set_index("accession") for name in ("hits.tsv", "truth.tsv"))
+    ratio = truth.filter(like="treated").mean(axis=1) / truth.filter(like="control").mean(axis=1)
+    right = ~ratio.reindex(hits.index).between(1 / 1.5, 1.5)
+    assert right.sum() >= 30 and right.mean() >= 0.9
+    steps = read(folder / "stepwise.tsv").set_index("accession")["log2_fold_change"]
+    assert (steps - hits["log2_fold_change"]).abs().max() < 0.01
+
+
+def test_the_tutorials_real_run(tmp_path):
     example()
-    run_shell(next(b for b in blocks("README.md", "sh") if "abundia run" in b), tmp_path)
-    assert check_mztab(tmp_path / "bsa.mzTab")[1]["PRT"][0]["accession"] == "P02769|ALBU_BOVIN"
-
-
-def test_the_tutorial(tmp_path):
-    example()
-    run_shell("".join(blocks("docs/tutorial.md", "sh")), tmp_path)
-    whole, steps = (read(tmp_path / name) for name in ("proteins.tsv", "stepwise.tsv"))
-    pd.testing.assert_frame_equal(whole, steps, rtol=1e-9)
-    assert read(tmp_path / "comparison.tsv")["log2_fold_change"].notna().any()
+    program("comet-ms", "Debian's comet-ms")
+    run_shell(blocks("docs/tutorial.md", "sh")[-1], tmp_path)
+    found = read(tmp_path / "bsa.tsv").set_index("accession")["abundance_BSA1"]
+    assert found["P02769|ALBU_BOVIN"] > 0.9 * found.sum()
+    assert "P00761|TRYP_PIG" in found
+    assert not found.index.str.contains("SORC5").any()
 
 
 def test_the_python_example(simulated, tmp_path):

@@ -7,6 +7,7 @@ from abundia.data.analysis import Analysis, lean_psms
 from abundia.options.comparison import ComparisonOptions
 from abundia.options.confidence import ConfidenceOptions
 from abundia.options.declaration import declared_options
+from abundia.options.extraction import ExtractionOptions
 from abundia.options.inference import InferenceOptions
 from abundia.version import __version__
 
@@ -16,12 +17,12 @@ _REFERENCES = {
     "Report, University of Toronto.",
     "Huang": "Huang T, Zhu P, He Z (2012). Protein inference and protein quantification: "
     "two sides of the same coin.",
-    "Li and Smyth": "Li M, Smyth GK (2023). Neither random nor censored: estimating "
-    "intensity-dependent probabilities for missing values in label-free proteomics.",
+    "Li and Smyth": "Li and Smyth (2023): the detection probability curve, as in limpa.",
     "Milac": "Milac TI, Randolph TW, Wang P (2011). Analyzing LC-MS/MS data by spectral count "
     "and ion abundance: two case studies. arXiv:1111.4721.",
     "Smyth (2004)": "Smyth GK (2004). Linear models and empirical Bayes methods for assessing "
     "differential expression in microarray experiments.",
+    "Solivais": "Solivais et al. (2025): PIP-ECHO, as in FlashLFQ.",
     "Timm": "Timm et al. (2008). Peak intensity prediction in MALDI-TOF mass spectrometry: "
     "a machine learning study to support quantitative proteomics.",
 }
@@ -38,6 +39,13 @@ def methods_paragraph(analysis: Analysis) -> tuple[str, list[str]]:
         sentences.append(
             "Ion abundances were measured in MS1 by fitting a model of elution and isotope "
             "pattern, after Milac et al. (2011)."
+        )
+    extraction = used.get(ExtractionOptions)
+    if isinstance(extraction, ExtractionOptions) and analysis.details.drift is not None:
+        sentences.append(
+            f"Ions were matched between runs at a false discovery rate of "
+            f"{extraction.transfer_fdr:g}, estimated with shifted masses and decoy peptides after "
+            "Solivais et al. (2025)."
         )
     if quantities := analysis.details.quantities:
         basis = {

@@ -52,16 +52,17 @@ class _CountingReader(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        chunk = self._stream.read(min(len(buffer), 1 << 22))
-        buffer[: len(chunk)] = chunk
-        self._count += len(chunk)
-        self.tail = (self.tail + chunk[-_TAIL_BYTES:])[-_TAIL_BYTES:]
+        view = memoryview(buffer)[: 1 << 22]
+        size = self._stream.readinto(view)
+        self._count += size
+        self.tail = self.tail[size - _TAIL_BYTES :] if size < _TAIL_BYTES else b""
+        self.tail += view[max(size - _TAIL_BYTES, 0) : size]
         if self._count > FREE_EXPANSION_BYTES + MAX_EXPANSION * self._compressed.tell():
             raise InputCorruptError(
                 f"{self._path}: it expands more than {MAX_EXPANSION}-fold, which real data do "
                 "not. If you trust it, unpack it and give the unpacked file."
             )
-        return len(chunk)
+        return size
 
 
 def check_input(path: PathLike) -> None:

@@ -106,7 +106,7 @@ async function showEvidence(protein) {
   const head = add(add(byId("evidence"), "thead"), "tr");
   add(head, "th", "Peptide");
   for (const key of keys) add(head, "th", titles[key], "number");
-  add(head, "th", "Shared with");
+  if (rows.some((row) => row.sharers.length)) add(head, "th", "Shared with");
   const body = add(byId("evidence"), "tbody");
   for (const row of rows) {
     const line = add(body, "tr", "", row.psms === 0 ? "missed" : "");
