@@ -102,6 +102,29 @@ def parse_spectra(path: PathLike, reduce: Reduction | None, templates: bool) -> 
     return replace(spectra, file_format=_MZXML if mzxml else _MZML, id_format=id_format)
 
 
+class _Peaks:
+    """All MS1 peaks, end to end. Room that is never written to takes no memory."""
+
+    def __init__(self) -> None:
+        self.offsets = [0]
+        self._arrays = [np.empty(0), np.empty(0, np.float32)]
+
+    def add(self, *arrays: Floats) -> None:
+        """A scan's m/z and intensities, and perhaps its mobilities."""
+        start, end = self.offsets[-1], self.offsets[-1] + len(arrays[0])
+        if len(arrays) > len(self._arrays):
+            self._arrays.append(np.full(start, nan, np.float32))
+        for at, whole in enumerate(self._arrays):
+            if end > len(whole):
+                self._arrays[at] = np.empty(16 * end if end < 1 << 20 else 2 * end, whole.dtype)
+                self._arrays[at][:start] = whole[:start]
+            self._arrays[at][start:end] = arrays[at] if at < len(arrays) else nan
+        self.offsets.append(end)
+
+    def arrays(self) -> list[Floats]:
+        return [whole[: self.offsets[-1]] for whole in self._arrays]
+
+
 class _Scans:
     """Collects the headers of all scans, and the arrays of the MS1 scans."""
 
@@ -110,16 +133,14 @@ class _Scans:
         self._texts: list[str] = []
         self._numbers: list[float] = []
         self._windows: list[tuple[int, float, float]] = []
-        self._peaks: list[Sequence[Floats]] = []
+        self._peaks = _Peaks()
 
     def add(self, layout: Layout, values: Sequence[str]) -> None:
-        native_id, configuration, filter_, stated_level, stated_points, time = values[
-            :_FIRST_NUMBER
-        ]
+        name, configuration, filter_, stated_level, stated_points, time = values[:_FIRST_NUMBER]
         level = int(float(stated_level or layout.level_if_unstated))
         if not 0 <= (points := int(stated_points)) <= MAX_POINTS:
             raise ValueError(f"it states {points:,} points, and the limit is {MAX_POINTS:,}")
-        self._texts += (native_id, configuration, filter_, layout.representation)
+        self._texts += (name, configuration, filter_, layout.representation)
         self._numbers += (level, points, layout.polarity, layout.seconds(time))
         self._numbers += [float(v) if v else nan for v in values[_FIRST_NUMBER : len(FIELDS)]]
         if level == 1:
@@ -128,7 +149,9 @@ class _Scans:
     def _add_peaks(self, layout: Layout, values: Sequence[str], points: int) -> None:
         limits = [float(value or nan) for value in values[: 2 * layout.windows]]
         pairs = zip(limits[::2], limits[1::2], strict=True)
-        self._windows += [(len(self._peaks), low, high) for low, high in pairs if low < high]
+        self._windows += [
+            (len(self._peaks.offsets) - 1, low, high) for low, high in pairs if low < high
+        ]
         arrays: dict[str, Floats] = {}
         for (content, encoding), text in zip(layout.arrays, values[len(limits) :], strict=True):
             if content == "m/z-int":
@@ -142,9 +165,9 @@ class _Scans:
             raise ValueError("it lacks its m/z array or its intensity array")
         peaks = _sound(*(arrays[key] for key in ("m/z", "intensity", "mobility") if key in arrays))
         if self._reduce and len(peaks) == 2:
-            self._peaks.append(self._reduce((peaks[0], peaks[1]), layout.representation))
+            self._peaks.add(*self._reduce((peaks[0], peaks[1]), layout.representation))
         else:
-            self._peaks.append(peaks)
+            self._peaks.add(*peaks)
 
     def spectra(self, source: str, id_prefix: str) -> Spectra:
         names = ("level", "points", "polarity", "retention_time", *NUMBERS)
@@ -163,19 +186,9 @@ class _Scans:
                 ["retention_time", "polarity", "precursor_charge", "faims_voltage", "ion_mobility"]
             ],
         )
-        mobility = None
-        if any(len(scan) == 3 for scan in self._peaks):
-            parts = [p[2] if len(p) == 3 else np.full(len(p[0]), nan) for p in self._peaks]
-            mobility = np.concatenate(parts, dtype=np.float32)
-        return Spectra(
-            source,
-            headers,
-            np.cumsum([0, *(len(scan[0]) for scan in self._peaks)]),
-            np.concatenate([np.empty(0), *(scan[0] for scan in self._peaks)]),
-            np.concatenate([[], *(scan[1] for scan in self._peaks)], dtype=np.float32),
-            mobility,
-            np.reshape(self._windows, (-1, 3)),
-        )
+        mz, intensity, *mobility = self._peaks.arrays()
+        offsets, windows = np.array(self._peaks.offsets), np.reshape(self._windows, (-1, 3))
+        return Spectra(source, headers, offsets, mz, intensity, next(iter(mobility), None), windows)
 
 
 def _sound(mz: Floats, *others: Floats) -> list[Floats]:
