@@ -71,9 +71,11 @@ def test_an_interrupted_job_resumes(simulated, expected, tmp_path, reads, monkey
         patch.setattr(run_tasks, "read_spectra", interrupted)
         extract(simulated.ids, simulated.spectra, extraction=options)
     same(extract(simulated.ids, simulated.spectra, extraction=options), expected)
-    assert reads == [path.stem for path in simulated.spectra] * 2  # once to fit, once to match
+    # Each is read to be fitted; those that the first job fitted are read again to be matched.
+    names = [path.stem for path in simulated.spectra]
+    assert reads == names + names[:2]
     same(extract(simulated.ids, simulated.spectra, extraction=options), expected)
-    assert len(reads) == 8
+    assert len(reads) == 6
 
 
 def test_the_cache_is_never_stale(simulated, tmp_path, reads):
