@@ -3,7 +3,14 @@ import pytest
 from scipy import stats
 
 from abundia.comparison.linear_model import Layout, fit_linear, span_of
-from abundia.comparison.statistics import benjamini_hochberg, moderate, storey, t_to_z, two_sided
+from abundia.comparison.statistics import (
+    benjamini_hochberg,
+    blanchard_roquain,
+    moderate,
+    storey,
+    t_to_z,
+    two_sided,
+)
 
 
 def estimates(values, weights, dense, block, spread=np.inf):
@@ -60,6 +67,15 @@ def test_p_and_q_values_agree_with_scipy():
     assert p_value == pytest.approx(2 * stats.t.sf(np.abs(t), 6))
     expected = np.r_[np.nan, stats.false_discovery_control(p_value)]
     assert benjamini_hochberg(np.r_[np.nan, p_value]) == pytest.approx(expected, nan_ok=True)
+
+
+def test_adaptive_q_values_follow_their_step_up_rule():
+    p_value = np.sort(np.random.default_rng(0).random(200) ** 4)
+    q_value, rank = blanchard_roquain(np.r_[p_value, np.nan]), np.arange(1, 201)
+    for level in (0.01, 0.05, 0.2):
+        passing = p_value <= level * np.minimum((1 - level) * rank / (201 - rank), 1)
+        assert (q_value <= level).sum() == rank[passing].max()
+    assert np.isnan(q_value[-1])
 
 
 def test_storey_worked_by_hand():

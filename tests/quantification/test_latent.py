@@ -186,6 +186,15 @@ def test_a_shared_peptide_seen_only_where_its_groups_are_not_harms_nothing():
     assert found.count().tolist() == [38, 40, 40]
 
 
+def test_one_stray_ion_does_not_keep_a_knocked_out_protein():
+    ions = simulate(proteins=40, runs=4, limit=14).ions
+    strongest = ions.groupby("proteins")["intensity"].sum().idxmax()
+    lost = ions.index[(ions["proteins"] == strongest) & (ions["run"] == "run0")][1:]
+    found = quantify(ions.drop(lost))
+    assert matrix(found).loc[strongest].isna().tolist() == [True, False, False, False]
+    assert found.proteins.query("note == 'stray ions'")["accession"].tolist() == [strongest]
+
+
 def test_the_detection_curve_is_recovered():
     rng, group = np.random.default_rng(0), np.repeat(np.arange(500), 8)
     response, profile = rng.normal(16, 1.5, (len(group), 1)), rng.normal(0, 0.5, (500, 6))

@@ -22,6 +22,9 @@ from abundia.data.quantities import Fit
 # Unit normal priors on a, b and log k, for experiments with few absences: about what public data
 # give. A protein of strength 1 is absent from half of the samples, and one of 10 from 1 in 100.
 _PRIOR = np.array([0.0, -2.0, np.log(4)])
+# A protein is absent when it happens to be low, so its strength is taken this many of its
+# biological standard deviations below its mean. Else a patient's variation would count twice.
+_DIP = 2.0
 # Strengths are pooled in steps of this size (ln), for speed.
 _STRENGTH_STEP = 0.1
 
@@ -43,9 +46,9 @@ class Absence:
         alike[plan.unit] = np.unique(sides, axis=0, return_inverse=True)[1].reshape(-1)
         self._prior = self._learn(alike)
 
-    def _strength(self, source: Floats, target: Floats) -> Floats:
-        """log S in the `target` samples, at the level seen in the `source`; both are weights."""
-        level = ratio(self._profile @ source, self._seen @ source)
+    def _strength(self, source: Floats, target: Floats, dip: Floats | float = 0.0) -> Floats:
+        """log S in the `target` samples, `dip` below the level in the `source` (weights)."""
+        level = ratio(self._profile @ source, self._seen @ source) - dip
         odds = self._slope * (self._level + level[self._group] - self._limit @ target)
         return np.log(np.bincount(self._group, np.logaddexp(0, odds), len(level)) + 1e-9)
 
@@ -72,10 +75,11 @@ class Absence:
         bounds = [(-20, 20), (-10, 0), (-2, 6)]
         return np.asarray(optimize.minimize(cost, _PRIOR, bounds=bounds).x)
 
-    def test(self, contrast: Contrast) -> tuple[Floats, Floats]:
+    def test(self, contrast: Contrast, spread: Floats) -> tuple[Floats, Floats]:
         """Each protein's z-score, positive if it is absent more often on the lower side.
 
         Also how fully, from 0 to 1, its number of absences lets that score vary by chance.
+        `spread` is its biological standard deviation.
         """
         loading = self._design.direction(contrast.vector)[0]
         loading = loading * (np.abs(loading) > 1e-6 * np.abs(loading).max())
@@ -85,9 +89,9 @@ class Absence:
             np.round(~self._seen @ side * size + 1e-9)
             for side, size in zip(sides, sizes, strict=True)
         ]
-        z, both = np.zeros(len(self._seen)), sides[0] + sides[1]
-        strengths = [self._strength(both, side) for side in sides]
+        z = np.zeros(len(self._seen))
         for full, empty, sign in ((0, 1, 1), (1, 0, -1)):
+            strengths = [self._strength(sides[full], side, _DIP * spread) for side in sides]
             rows = absent[empty] / sizes[empty] > absent[full] / sizes[full]
             a, b = _beta(self._prior, strengths[full][rows])
             there = _beta(self._prior, strengths[empty][rows])

@@ -9,7 +9,7 @@ from abundia.comparison.counts import compare_counts
 from abundia.comparison.linear_model import fit_linear, summing
 from abundia.comparison.moderated import compare_intensities
 from abundia.comparison.plan import Contrast, Plan
-from abundia.comparison.statistics import benjamini_hochberg, ratio
+from abundia.comparison.statistics import blanchard_roquain, ratio
 from abundia.data.arrays import Flags, Floats
 from abundia.data.journal import Journal
 from abundia.data.quantities import Fit, Quantities
@@ -50,7 +50,7 @@ def compare_moderated(
         yield {
             "log2_fold_change": change,
             "p_value": p_value,
-            "q_value": benjamini_hochberg(p_value),
+            "q_value": blanchard_roquain(p_value),
             "standard_error": error,
             "ions": (by_group @ seen[:, contrast.sides != 0].any(axis=1)).astype(int),
         }

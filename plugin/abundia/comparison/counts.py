@@ -48,9 +48,12 @@ def compare_counts(
         for layout, dispersion, df in strata:
             loading = fit_linear(ones, ones, layout).direction(contrast.vector)[0]
             if np.isfinite(loading).all():
-                change, error, score = _test(counts, exposure, layout, loading)
-                z = t_to_z(score / np.sqrt(dispersion), df)
-                yield change / np.log(2), error * np.sqrt(dispersion) / np.log(2), two_sided(z)
+                change, error, score, typical = _test(counts, exposure, layout, loading)
+                # Variation beyond Poisson's grows with the count, and high counts weigh most.
+                higher = np.maximum(ratio(typical, counts.mean(axis=1)) - 1, 0)
+                phi = dispersion + np.maximum(dispersion - 1, 0) * higher
+                z = t_to_z(score / np.sqrt(phi), df)
+                yield change / np.log(2), error * np.sqrt(phi) / np.log(2), two_sided(z)
                 break
 
 
@@ -75,8 +78,11 @@ def _dispersion(pearson: Floats, df: Floats, trend: list[Floats]) -> tuple[Float
 
 def _test(
     counts: Floats, exposure: Floats, layout: Layout, loading: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The contrast, its error and its score if phi were 1, from the samples with a `loading`."""
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The contrast, its error and its score if phi were 1, from the samples with a `loading`.
+
+    Also their mean count, each weighted as in the score.
+    """
     rows = np.abs(loading) > 1e-6 * np.abs(loading).max()
     counts, exposure, loading = counts[:, rows], exposure[rows], loading[rows]
     block, along = (
@@ -107,4 +113,5 @@ def _test(
         information > 0, np.where(endless, np.copysign(np.inf, change), change), np.nan
     )
     error = np.sqrt(ratio(np.ones(1), precision * ~endless, np.nan))
-    return change, error, ratio(corrected, np.sqrt(information), np.nan)
+    typical = ratio(((direction * expected) ** 2).sum(axis=1), information)
+    return change, error, ratio(corrected, np.sqrt(information), np.nan), typical

@@ -5,8 +5,9 @@
 d is the change in ion i alone. omega² is the estimate of DerSimonian and Laird (1986), and the
 change's variance gains omega² * sum(a²), where a are the weights w as shares.
 
-That always widens the standard error. It counts against the test only as far as some ion doubts
-the direction: ions at +5 and +2 agree that the protein rose, but ions at +3 and 0 do not.
+That always widens the standard error. It counts against the test only as far as ions doubt the
+direction, and in full if half of them do: ions at +5 and +2 agree that the protein rose, but ions
+at +3 and 0 do not.
 """
 
 import numpy as np
@@ -43,11 +44,11 @@ class Witnesses:
 
     def hear(
         self, change: Floats, scatter: Floats, direction: Floats, contrast: Contrast
-    ) -> tuple[Floats, Floats]:
-        """The variance that each `change` gains from its ions, and the part that counts in a test.
+    ) -> tuple[Floats, Floats, Floats]:
+        """The variance that each `change` gains, the part that counts in a test, and the ions.
 
         `scatter` is its variance from the replicates, and `direction` what a unit of it adds to
-        each sample. Both results are NaN where no ion spans the contrast.
+        each sample. The variances are NaN where no ion spans the contrast.
         """
         group, by_group = self._group, self._by_group
         departure, weight = self._departures(np.nan_to_num(direction), contrast)
@@ -59,9 +60,8 @@ class Witnesses:
         variance = np.where(count > 0, ratio(excess * (count > 1), 1 - squares) * squares, np.nan)
         error = np.sqrt(ratio(np.ones(1), weight, np.inf) + scatter[group])
         score = (change[group] + departure) * np.sign(change[group]) / error
-        doubt = np.zeros(len(change))
-        np.fmax.at(doubt, group, special.ndtr(-score) / _CONVINCED * (weight > 0))
-        return variance, variance * np.minimum(doubt, 1)
+        doubts = np.nan_to_num(np.minimum(special.ndtr(-score) / _CONVINCED, 1)) * (weight > 0)
+        return variance, variance * np.minimum(2 * ratio(by_group @ doubts, count), 1), count
 
     def _departures(self, direction: Floats, contrast: Contrast) -> tuple[Floats, Floats]:
         """The slope of each ion's residuals along the direction, and its precision."""

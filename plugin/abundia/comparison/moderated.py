@@ -25,9 +25,15 @@ from abundia.data.quantities import Fit
 
 # Replicates cannot show a bias common to a condition, as from normalisation or ion competition.
 # This is its standard deviation in log2, tuned on the steady proteins of spiked mixtures.
-BIAS_LOG2 = 0.05
+_BIAS_LOG2 = 0.06
 # tau² is at least this share of the typical v, so that no one sample takes all the weight.
-_LEAST_BETWEEN = 1.0
+_LEAST_BETWEEN = 0.1
+# The chance that a lone ion is another protein's, by a wrong identification or interference. At a
+# peptide FDR of 1%, the errors gather in proteins with one peptide. Tuned on spiked mixtures.
+_FOREIGN = 0.03
+# The weight of the second degree of freedom where absences vary freely. For a normal score it
+# would be 1/2, but this one is discrete, and takes away where it disagrees.
+_SECOND_DEGREE = 0.25
 # The technical variance (ln²) where the ions are too few to show it: 20% noise.
 _UNKNOWN_VARIANCE = 0.04
 
@@ -74,15 +80,21 @@ def compare_intensities(
     strength = ratio(precision.sum(axis=1), (precision > 0).sum(axis=1))
     covariates = [np.log(witnesses.mean_count() + 1e-3), np.log(strength + 1e-3)]
     regression = regress(values, _weights(values, variance, plan), plan, covariates)
+    total = regression.within * ratio((precision > 0).sum(axis=1), regression.fit.weights.sum(1))
+    technical = ratio(np.nansum(variance, axis=1), (precision > 0).sum(axis=1))
+    spread = np.sqrt(np.fmax(total - technical, 0))
     for contrast in plan.contrasts:
         change, scatter, df, direction = regression.estimate(contrast.vector)
         # A number's coefficient is per unit, and its bias that of its whole range.
         reach = np.nanmax(direction, axis=1, initial=0) - np.nanmin(direction, axis=1, initial=0)
-        bias = ratio(np.full(1, BIAS_LOG2 * np.log(2)), reach) ** 2
-        disagreement, dissent = witnesses.hear(change, scatter, direction[:, plan.unit], contrast)
+        bias = ratio(np.full(1, _BIAS_LOG2 * np.log(2)), reach) ** 2
+        disagreement, dissent, ions = witnesses.hear(
+            change, scatter, direction[:, plan.unit], contrast
+        )
         z = t_to_z(change / np.sqrt(scatter + dissent + bias), df)
-        p_value = _joint_p(z, *absence.test(contrast))
+        p_value = _joint_p(z, *absence.test(contrast, spread))
         p_value[np.isnan(values).all(axis=1)] = np.nan
+        p_value = np.where(ions == 1, _if_foreign(p_value), p_value)
         yield change / np.log(2), np.sqrt(scatter + disagreement + bias) / np.log(2), p_value
 
 
@@ -138,9 +150,19 @@ def _weights(values: Floats, variance: Floats, plan: Plan) -> Floats:
 def _joint_p(z: Floats, z_absent: Floats, freedom: Floats) -> Floats:
     """The squared scores add up if they agree in sign, and else absence weakens the case.
 
-    By chance they agree half of the time, so the sum is a mixture of chi-squares with one and two
-    degrees of freedom, as far as absences are free to vary. Without `z`, absence is the test.
+    By chance the sum is a mixture of chi-squares with one and two degrees of freedom, as far as
+    absences have the `freedom` to vary. Without `z`, absence is the test.
     """
-    squares, second = np.maximum(z**2 + z_absent**2 * np.sign(z * z_absent), 0), freedom / 2
+    squares, second = (
+        np.maximum(z**2 + z_absent**2 * np.sign(z * z_absent), 0),
+        _SECOND_DEGREE * freedom,
+    )
     joint = (1 - second) * special.chdtrc(1, squares) + second * special.chdtrc(2, squares)
     return np.where(np.isnan(z), two_sided(z_absent), np.maximum(joint, 1e-300))
+
+
+def _if_foreign(p_value: Floats) -> Floats:
+    """The chance of so small a p-value, if the ion may be that of any other protein."""
+    ordered = np.sort(p_value[np.isfinite(p_value)])
+    others = np.searchsorted(ordered, p_value) / max(len(ordered), 1)
+    return np.maximum((1 - _FOREIGN) * p_value + _FOREIGN * others, p_value)

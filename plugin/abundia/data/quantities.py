@@ -13,7 +13,8 @@ class Fit:
     """The fitted model: log signal = an ion's response + its protein's profile. Logs are natural.
 
     By group and sample: the `profile` has mean 0 in each row and is NaN without an own ion, and
-    `variance` is its technical variance. `unlinked` groups have samples that no chain of ions
+    `variance` is its technical variance. It is NaN too where the few ions seen were `stray`.
+    `unlinked` groups have samples that no chain of ions
     joins. The log odds of seeing an ion are `slope` * (log signal - the sample's `limit`).
 
     By entry, a pair of an ion (its `row` in the species) and a `group`: `own` marks the ions that
@@ -28,6 +29,7 @@ class Fit:
     slope: float
     limit: Floats
     unlinked: Flags
+    stray: Flags
     row: Integers
     group: Integers
     own: Flags

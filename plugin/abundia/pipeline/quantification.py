@@ -93,6 +93,11 @@ def quantify_ions(
         f"Quantified {np.isfinite(quantities.abundance).any(axis=1).sum():,} protein groups by "
         f"{options.method}, from {quantities.measure}, with the enzyme {problem.enzyme.name}."
     )
+    if found.fit is not None and options.method == "latent" and found.fit.stray.any():
+        journal.info(
+            f"Left {found.fit.stray.sum():,} values empty that rest on a few ions while most of "
+            "their protein's are missing; see the note 'stray ions'."
+        )
     samples = samples_of(design)
     if options.normalisation != "none" and not options.normalise_by:
         check_scale(quantities.scale, design, journal)

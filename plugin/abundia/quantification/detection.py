@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit
+from scipy.special import expit, rel_entr
 
 from abundia.data.arrays import Flags, Floats, Integers
 
@@ -24,6 +24,9 @@ _LEAST_CELLS = 20
 _USUAL_SLOPE = 1.0
 # A hard cut-off has no finite slope, and gaps at random have none at all.
 _SLOPES = 0.05, 5.0
+# A stray value has under this share of the ions that are due, and by Chernoff's bound a chance of
+# under exp(-9), or 1 in 8,000, of having so few.
+_STRAY_SHARE, _STRAY_SURPRISE = 0.25, 9.0
 _CHUNK_CELLS = 1 << 21
 
 
@@ -101,12 +104,21 @@ def _logistic(x: Floats, y: Floats, usable: Flags) -> tuple[float, Floats]:
     return float(slope), odds
 
 
-def pull_of_gaps(ions: Sightings, profile: Floats, curve: Curve) -> tuple[Floats, Floats]:
-    """The score and the information that seen and unseen ions add about each profile value."""
-    score, information = np.zeros((2, *profile.shape))
+def pull_of_gaps(ions: Sightings, profile: Floats, curve: Curve) -> tuple[Floats, Floats, Flags]:
+    """The score and the information that seen and unseen ions add about each profile value.
+
+    Also which values are stray: they rest on a few ions, while most of those that would be seen
+    at that abundance are not. Such ions are wrong identifications or wrong transfers.
+    """
+    seen, due, possible, information = np.zeros((4, *profile.shape))
     for rows, groups, by_group in ions.chunks():
         odds = curve.odds(ions.expected(profile, rows))
-        known, chance = np.isfinite(odds), expit(np.nan_to_num(odds))
-        score[groups] += by_group @ ((ions.seen[rows] - chance) * known)
-        information[groups] += by_group @ (chance * (1 - chance) * known)
-    return curve.slope * score, (curve.slope) ** 2 * information
+        known = np.isfinite(odds)
+        chance = expit(np.nan_to_num(odds)) * known
+        seen[groups] += by_group @ (ions.seen[rows] & known)
+        due[groups] += by_group @ chance
+        possible[groups] += by_group @ known
+        information[groups] += by_group @ (chance * (1 - chance))
+    surprise = rel_entr(seen, due) + rel_entr(possible - seen, np.maximum(possible - due, 1e-9))
+    stray = (seen < _STRAY_SHARE * due) & (surprise > _STRAY_SURPRISE)
+    return curve.slope * (seen - due), curve.slope**2 * information, stray

@@ -89,7 +89,10 @@ def _by_response(problem: Problem, method: str, journal: Journal) -> Estimate:
             f"Unseen peptides lower a protein's level with the weight {levels.theta:.2f} "
             "(0 if peptides were chosen, 0.6 if the weak ones are missed)."
         )
-    notes = {_UNLINKED: evidence.unlinked}
+    notes: dict[str, Flags] = {
+        _UNLINKED: evidence.unlinked,
+        "stray ions": np.asarray(evidence.fit.stray.any(axis=1)),
+    }
     if levels.digested.any():
         notes[_NO_SEQUENCE] = ~levels.digested
     else:

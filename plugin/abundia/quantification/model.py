@@ -52,6 +52,7 @@ def in_listed_order(fit: Fit, assignment: Assignment) -> Fit:
         profile=fit.profile[order],
         variance=fit.variance[order],
         unlinked=fit.unlinked[order],
+        stray=fit.stray[order],
         group=assignment.listed[fit.group],
     )
 
@@ -90,9 +91,14 @@ def _fit_own(
     ions = Sightings(np.isfinite(logs), group, found.response, batch)
     del logs
     curve = learn_curve(ions, found.profile)
-    score, information = pull_of_gaps(ions, found.profile, curve)
+    score, information, stray = pull_of_gaps(ions, found.profile, curve)
     variance = 1 / (1 / found.variance + information)
     profile = found.profile + np.nan_to_num(score * variance)
+    stray &= (np.isfinite(profile) & ~stray).any(axis=1, keepdims=True)
+    profile[stray] = variance[stray] = np.nan
+    found.weight[stray[group]] = 0
+    # The responses keep to the signals as measured, without the pull of the gaps.
+    centre = mean_of_known(np.where(stray, np.nan, found.profile))[group]
     profile -= mean_of_known(profile)[:, None]
     fit = Fit(
         profile=profile,
@@ -100,11 +106,12 @@ def _fit_own(
         slope=curve.slope,
         limit=curve.limit,
         unlinked=found.unlinked,
+        stray=stray,
         row=row,
         group=group,
         own=np.ones(len(row), dtype=bool),
-        level=found.level,
-        response=ions.response,
+        level=found.level + centre,
+        response=found.response + centre[:, None],
         batch=batch,
         weight=found.weight,
     )
@@ -192,6 +199,7 @@ def _fit_counts(
         slope=np.nan,
         limit=np.full(len(signals.samples), np.nan),
         unlinked=np.zeros(len(profile), dtype=bool),
+        stray=np.zeros(profile.shape, dtype=bool),
         row=row,
         group=group,
         own=speaks,

@@ -7,12 +7,13 @@ with the steady majority, and proteins that prove steady in all samples then cou
 found by mean shift (Comaniciu and Meer 2002) from the middle of the shortest half.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from abundia.data.arrays import Floats, Integers
+from abundia.data.arrays import Flags, Floats, Integers
 
 # With fewer proteins, scaling would erase the very differences to be measured.
 _MIN_PROTEINS = 5
@@ -20,8 +21,12 @@ _MIN_PROTEINS = 5
 _MIN_FOR_MODE = 20
 # Spectra per sample, below which a protein's ratios are mostly chance.
 _MIN_MEAN_COUNT = 5
-# The length of the shortest half of a normal distribution, in standard deviations.
-_SHORTEST_HALF = 1.349
+# The kernel's width, as a share of the shortest half. Two thirds of a normal's standard deviation
+# keeps a cluster of changed proteins from pulling at the mode.
+_KERNEL_WIDTH = 0.5
+# A protein's weight grows with this power of its number of ions: slowly, since the abundant ones
+# also saturate. Tuned on the steady proteins of spiked mixtures.
+_IONS_POWER = 0.25
 
 
 @dataclass(frozen=True)
@@ -53,19 +58,27 @@ class Normaliser:
             return shifts
         if self.counted:
             totals = _sums(np.nan_to_num(values[np.ix_(rows, filled)], copy=False), protein)
-            shifts[filled] = self._count_shifts(totals)
+            shifts[filled] = self._count_shifts(totals, batch[filled])
             return np.exp(shifts - shifts[filled].mean())
-        batches = [np.flatnonzero(filled & (batch == label)) for label in np.unique(batch[filled])]
-        means = []
-        for columns in batches:
-            logs = np.log(values[np.ix_(rows, columns)])
-            shifts[columns] = self._shifts(logs, protein)
-            means.append(mean_of_known(np.subtract(logs, shifts[columns], out=logs)))
-        for columns, shift in zip(batches, self._shifts(np.array(means).T, protein), strict=True):
-            shifts[columns] += shift
+        columns = np.flatnonzero(filled)
+        shifts[filled] = self._by_batch(
+            lambda part: np.log(values[np.ix_(rows, columns[part])]), protein, batch[filled]
+        )
         return np.exp(shifts - shifts[filled].mean())
 
-    def _count_shifts(self, totals: Floats) -> Floats:
+    def _by_batch(
+        self, logs_of: Callable[[Flags], Floats], protein: Integers, batch: Integers
+    ) -> Floats:
+        """Shifts within each batch, plus those between the batches' means."""
+        shifts, means = np.empty(len(batch)), []
+        labels, batch = np.unique(batch, return_inverse=True)
+        for label in range(len(labels)):
+            logs = logs_of(columns := batch == label)
+            shifts[columns] = self._shifts(logs, protein)
+            means.append(mean_of_known(np.subtract(logs, shifts[columns], out=logs)))
+        return shifts + self._shifts(np.array(means).T, protein)[batch]
+
+    def _count_shifts(self, totals: Floats, batch: Integers) -> Floats:
         """Ratios of single spectra say nothing: use well-counted proteins, or else all spectra."""
         depth = totals.sum(axis=0)
         if not depth.all():
@@ -74,7 +87,7 @@ class Normaliser:
         if len(rich) < _MIN_FOR_MODE:
             return np.log(depth)
         # Half a count keeps zeros in, and makes the log nearly unbiased.
-        return self._shifts(np.log(rich + 0.5), np.arange(len(rich)))
+        return self._by_batch(lambda part: np.log(rich[:, part] + 0.5), np.arange(len(rich)), batch)
 
     def _shifts(self, logs: Floats, protein: Integers) -> Floats:
         """The log of each column's factor, for rows that are sorted by protein."""
@@ -97,7 +110,7 @@ class Normaliser:
                 # One vote each, or a protein with most of the ions would hold itself steady.
                 shifts += pd.DataFrame(ratios).median().fillna(0).to_numpy()
                 continue
-            weights = np.sqrt(ions)
+            weights = ions**_IONS_POWER
             if round_number:
                 spread = mean_of_known(ratios**2)
                 weights /= (spread + np.median(spread) + 1e-12)[:, None]
@@ -115,7 +128,7 @@ def mode(values: Floats, weights: Floats) -> float:
     ends = np.searchsorted(total, total - weights + total[-1] / 2)
     widths = values[ends[ends < len(values)]] - values[: (ends < len(values)).sum()]
     first = widths.argmin()
-    centre, bandwidth = values[first] + widths[first] / 2, widths[first] / _SHORTEST_HALF
+    centre, bandwidth = values[first] + widths[first] / 2, widths[first] * _KERNEL_WIDTH
     for _ in range(50 if bandwidth > 0 else 0):
         kernel = weights * np.exp(-0.5 * ((values - centre) / bandwidth) ** 2)
         centre, last = kernel @ values / kernel.sum(), centre

@@ -27,13 +27,15 @@ from abundia.quantification.normalisation import mean_of_known
 _RESPONSE_PRECISION = 0.1
 # Degrees of freedom of the prior on k. Few, since a wrong identification fits nothing.
 _ION_DEGREES = 2.0
+# In standard errors, k counts down to this only: the ions that fit best do so partly by luck.
+_LEAST_SCATTER = 0.5
 # Degrees of freedom of the errors: the usual choice for a robust fit.
 _CELL_DEGREES = 4.0
 # The power p per unit of the profile's variance (ln²), tuned on spiked mixtures. A twofold change
 # gives 0.04, and a fortyfold one 1.
 _POWER_PER_VARIANCE = 0.3
 # Rounds of reweighting; more move a profile by less than its error.
-_ROUNDS = 6
+_ROUNDS = 10
 # The noise curve is learned from about this many values, in up to 16 bins of at least 400.
 _NOISE_CELLS, _NOISE_BINS, _CELLS_PER_BIN = 150_000, 16, 400
 # A residual that keeps less than this share of its noise says too little about it.
@@ -191,7 +193,7 @@ class _BlockFit:
         self._solve(self.seen / self.noise)
 
     def refine(self) -> Floats:
-        """Fit again, robustly. Each ion's `noise` then includes its own excess scatter.
+        """Fit again, robustly. Each ion's `noise` then includes its own scatter.
 
         The result is each value's weight as a witness of a change.
         """
@@ -209,7 +211,7 @@ class _BlockFit:
         majority = 1 - 2 / self.seen.any(axis=2).sum(axis=1).clip(min=2)[:, None, None]
         witness = self.seen * np.sqrt(damping.clip(max=1)) / scatter.clip(min=1) ** majority
         witness /= self.noise
-        self.noise = self.noise * scatter.clip(min=1)
+        self.noise = self.noise * scatter.clip(min=_LEAST_SCATTER)
         return np.asarray(witness)
 
     def _strength(self) -> Floats:
