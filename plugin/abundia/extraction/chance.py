@@ -29,7 +29,7 @@ _WEIGHTS = {"chance": 0.6, "off_mass": 1.65, "off_time": 0.67, "before": 1.7, "t
 _TRANSFER_WEIGHTS = _WEIGHTS | {"off_time": 0.0, "too_broad": 1.2}
 _TRANSFER_ODDS = -3.6
 # A wrong value does more harm than a missing one, the more so without an identification.
-MOST_FOREIGN, MOST_FOREIGN_TRANSFER = 0.4, 0.05
+MOST_FOREIGN, MOST_FOREIGN_TRANSFER = 0.4, 0.045
 _FURTHEST = 12  # standard deviations: real mass errors have long tails
 _EMPTY_WINDOWS = 50  # added, so that a run with a handful of ions does not count as crowded
 _KNOTS = 30

@@ -32,9 +32,9 @@ _LONGEST_STEP = np.array([1.0, 1.0, 0.4, 0.5], np.float32)[:, None]
 _RELATIVE_NOISE, _BASE_NOISE, _FLOOR_NOISE = 0.1, 0.03, 0.4
 # Weights fall to a quarter at this many times the noise, above the model and below it.
 _ABOVE, _BELOW = 1.8, 3.0
-_OFF_MASS = 4.0  # g: two standard deviations halve a point's weight
+_OFF_MASS = 2.25  # g: one and a half standard deviations halve a point's weight
 # An absent peak is put at this part of its limit, and trusted less than one that was seen.
-_HIDDEN, _ABSENT_WEIGHT = 0.7, 0.7
+_HIDDEN, _ABSENT_WEIGHT = 0.6, 0.7
 # Sigmas from the apex within which signal that the main isotopes agree on is always the ion's.
 _CORE = 1.5
 # The priors: standard deviations of log H and of mu (in sigmas), and their degrees of freedom.

@@ -83,7 +83,7 @@ def match_between_runs(
         if len(result["candidates"])
     ]
     found = pd.DataFrame(columns=["run", "species", "transfer_q_value", *MATCHED])
-    if parts:
+    if any(map(len, parts)):
         found = _accepted(pd.concat(parts, ignore_index=True), fdr, journal)[list(found)]
     warps = {run: library.warps[number[run]] for run, library in libraries.items()}
     drift = [warp.drift(_DRIFT_POINTS).assign(run=run) for run, warp in warps.items()]
@@ -132,7 +132,10 @@ def _search(
 def _described(
     candidates: pd.DataFrame, library: Library, run: int, own: pd.DataFrame, species: pd.DataFrame
 ) -> pd.DataFrame:
-    """A run's candidates with what the study knows of them; `own` are its identified ions."""
+    """A run's clear candidates, with what the study knows; `own` are its identified ions."""
+    # What hides an ion in one run mostly does so in the others too.
+    donors = library.ions["foreign"].loc[candidates["species"]].to_numpy()
+    candidates = candidates[(candidates["foreign"] + donors) / 2 <= MOST_FOREIGN_TRANSFER]
     rows = candidates["species"].to_numpy()
     expected, identified = library.expected(run, rows, own)
     excess = np.log(candidates["intensity"].to_numpy()) - expected
@@ -140,8 +143,6 @@ def _described(
     return candidates.assign(
         run=np.int32(run),
         identified=identified,
-        # What hides an ion in one run mostly does so in the others too.
-        foreign=(candidates["foreign"] + library.ions["foreign"].loc[rows].to_numpy()) / 2,
         decoy=species["decoy"].to_numpy()[rows],
         too_strong=surprise * (excess > 0),
         too_weak=surprise * (excess < 0),
@@ -153,7 +154,7 @@ def _accepted(candidates: pd.DataFrame, fdr: float, journal: Journal) -> pd.Data
     candidates["score"] = transfer_scores(candidates)
     candidates["transfer_q_value"] = transfer_qvalues(candidates)
     real = candidates[candidates["shifted"] == 0]
-    accepted = real[(real["transfer_q_value"] <= fdr) & (real["foreign"] <= MOST_FOREIGN_TRANSFER)]
+    accepted = real[real["transfer_q_value"] <= fdr]
     least = real["transfer_q_value"][~real["decoy"]]
     if accepted["decoy"].all() and len(least):
         journal.warn(
