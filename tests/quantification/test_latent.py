@@ -60,9 +60,13 @@ def test_saturated_counts_get_their_range_back(tmp_path):
 
 
 def test_without_sequences_it_says_so_and_still_ranks(caplog):
+    caplog.set_level("INFO")
     study = simulate(runs=1, limit=16)
-    assert level_errors(quantify(study.ions), study)[0] < 0.5
+    assert level_errors(found := quantify(study.ions), study)[0] < 0.5
     assert "Without protein sequences" in caplog.text
+    assert "WARNING" not in caplog.text
+    quantify(study.ions, standards=found.proteins[["accession"]][:1].assign(amount=1))
+    assert "rough without the proteins' sequences" in caplog.text
 
 
 def test_a_protein_that_the_fasta_lacks_is_noted_and_on_the_same_scale(tmp_path):

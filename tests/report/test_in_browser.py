@@ -1,5 +1,7 @@
 """The report as a reader uses it, in Chromium."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -130,6 +132,7 @@ def test_a_whole_job_is_explored_and_printed(browser, cli, simulated, tmp_path):
     cli(
         *("run", "-ids", simulated.ids, "-in", simulated.spectra, "-fasta", simulated.fasta),
         *("-design", simulated.design, "-out_report", tmp_path / "r.html"),
+        *("-out_ions", tmp_path / "i.tsv"),
     )
     with opened(browser, tmp_path / "r.html") as page:
         assert page.locator("main h2").all_text_contents() == [
@@ -139,9 +142,9 @@ def test_a_whole_job_is_explored_and_printed(browser, cli, simulated, tmp_path):
             "What was read and decided",
         ]
         ions = page.locator(".headlines div", has_text="Distinct ions").locator("dd").text_content()
-        assert f"{ions} distinct ions" in page.text_content("#log") or " distinct ions" not in (
-            page.text_content("#log")
-        )
+        table = pd.read_csv(tmp_path / "i.tsv", sep="\t").dropna(subset="intensity")
+        assert int(ions) == len(table.drop_duplicates(["sequence", "charge"]))
+        assert set(re.findall(r"(\d+) distinct ions", page.text_content("#log"))) <= {ions}
         traces(page, "#volcano")
         box = (
             page.locator("#volcano .scatterlayer .trace")

@@ -122,9 +122,9 @@ def _with_ion_fdr(
     ions = ions.assign(ion_q_value=q_value.round(6), accepted=q_value <= fdr)
     first = ~ions.duplicated(["sequence", "charge"])
     distinct = ions["accepted"][first & ~ions["decoy"]]
-    text = f"Accepted {distinct.sum():,} of {len(distinct):,} distinct ions at q <= {fdr:g}"
+    text = f"Of the accepted PSMs' ions, {distinct.mean():.1%} pass the study-wide q <= {fdr:g}"
     if distinct.mean() < 0.5:
-        journal.warn(f"{text}. Raise -ion_fdr to keep more of the accepted PSMs' ions.")
+        journal.warn(f"{text}. Raise -ion_fdr to keep more.")
     else:
         journal.info(f"{text}.")
     return ions

@@ -104,6 +104,8 @@ def quantify_ions(
         check_majority(quantities.abundance, samples, journal)
     quantities = replace(quantities, suspects=find_suspects(quantities.abundance, samples, journal))
     if references.standards is not None:
+        if references.database is None and options.method == "latent":
+            journal.warn("Absolute amounts are rough without the proteins' sequences. Add -fasta.")
         quantities = calibrate(quantities, groups["members"], references.standards, journal)
     return protein_table(groups, problem.assignment, found, quantities), quantities
 

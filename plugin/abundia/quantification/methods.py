@@ -99,7 +99,7 @@ def _by_response(problem: Problem, method: str, journal: Journal) -> Estimate:
         cause = "protein sequences (-fasta)"
         if any(assignment.proteins) and not enzyme.specific:
             cause = "a specific enzyme"
-        journal.warn(
+        journal.info(
             f"Without {cause}, the peptides that were not seen are unknown: ratios between samples "
             "hold, but levels across proteins are less accurate."
         )

@@ -107,7 +107,7 @@ class _Peaks:
 
     def __init__(self) -> None:
         self.offsets = [0]
-        self._arrays = [np.empty(0), np.empty(0, np.float32)]
+        self._arrays: list[Floats] = [np.empty(0), np.empty(0, np.float32)]
 
     def add(self, *arrays: Floats) -> None:
         """A scan's m/z and intensities, and perhaps its mobilities."""
