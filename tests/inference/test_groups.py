@@ -253,3 +253,18 @@ def test_the_homologue_mixture_is_inferred_better_than_by_epifany(cli, tmp_path)
     assert accepted.sum() >= 175
     assert accepted.mean() >= 0.985
     assert ((table["probability"] - table["present"]) ** 2).mean() <= 0.03
+
+
+def test_present_homologues_do_not_make_a_lone_peptide_look_usual():
+    """Pairs that share all peptides but one each, beside proteins with ten of their own."""
+
+    def lone_probability(pairs):
+        names = [f"P{n}" for n in range(40) for _ in range(10)]
+        names += [cell for n in range(pairs) for cell in (f"A{n}", f"B{n}", *[f"A{n};B{n}"] * 8)]
+        noise = [f"{mark}N{n}" for n in range(400) for mark in ("", "DECOY_")]
+        rows = [*((name, 0.9999) for name in names), *((name, 0.01) for name in noise)]
+        rows.append(("LONE", 0.95))
+        groups = infer(psm_table(*((peptide(at), *row) for at, row in enumerate(rows))))
+        return groups.set_index("accession")["probability"]["LONE"]
+
+    assert lone_probability(100) < lone_probability(0) + 0.05

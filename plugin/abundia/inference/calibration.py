@@ -53,15 +53,19 @@ def log_gains(odds: Floats, target: Integers, count: int) -> Floats:
     return np.column_stack([np.bincount(target, np.log1p(rate * odds), count) for rate in RATES])
 
 
-def fit_rates(gain: Floats, proteins: float) -> Floats:
-    """The share of all proteins, seen or not, at each of the RATES."""
+def fit_rates(gain: Floats, proteins: float, weight: Floats | None = None) -> Floats:
+    """The share of all proteins, seen or not, at each of the RATES.
+
+    Each seen group counts by its `weight`, or in full.
+    """
     likelihood, silent = _likelihoods(gain)[0], np.exp(-RATES)
+    weight, unseen_count = np.ones(len(gain)) if weight is None else weight, proteins - len(gain)
     prior = np.full(len(RATES), 1 / len(RATES))
     for _ in range(_EM_STEPS):
-        seen = (1 / (likelihood @ prior)) @ likelihood
-        unseen = (proteins - len(gain)) * silent / (silent @ prior)
+        seen = (weight / (likelihood @ prior)) @ likelihood
+        unseen = unseen_count * silent / (silent @ prior)
         # One imagined protein per rate keeps a sample of five from ruling any rate out.
-        prior = (prior * (seen + unseen) + 1) / (proteins + len(RATES))
+        prior = (prior * (seen + unseen) + 1) / (weight.sum() + unseen_count + len(RATES))
     return prior
 
 

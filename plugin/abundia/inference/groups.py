@@ -38,8 +38,8 @@ _SIGNAL_DOUBT = 2.0
 # Rounding makes ties of scores that differ only by the order of a sum.
 _DIGITS = 10
 # Without decoys to check the probabilities, abundance adds up to this to the log odds of a group,
-# and half of it at this many good spectra. More could lift one that only borrows to acceptance.
-_ABUNDANCE_BONUS, _HALF_BONUS = 4.0, 2.0
+# and half of it at this many good spectra. More lifts absent homologues that only borrow spectra.
+_ABUNDANCE_BONUS, _HALF_BONUS = 8.0, 4.0
 
 
 @dataclass(frozen=True)

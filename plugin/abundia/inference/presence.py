@@ -8,7 +8,7 @@ The linear program splits the peptides, and the EM calibration weighs what each 
   that none of its other groups is present by its unique peptides alone.
 - rivals_k: the same odds with every split considered, not just the best (see `rivals`).
 - family_k: for a group that borrows a present one's peptides, how much more often such groups are
-  present in this sample than others are.
+  present in this sample than others are. The others have a distribution of rates of their own.
 - hidden_k: a group that only borrows may be there all the same.
 
 The split is that of Huang, Zhu and He (2012); the rest is Abundia's own.
@@ -80,12 +80,17 @@ def weigh_presence(
     split = own + gains(correct * shares.data * unexplained, shared)
     prior, odds = fit_rates(split, background.proteins), probability / (1 - probability)
     contested = own + shared_gains(shares, odds, background.mean_rate, own, prior)
-    log_odds = np.minimum(log_odds_of(split, prior), log_odds_of(contested, prior))
+    lent = correct**2 * shared
+    borrowing = any_of(lent * (1 - unexplained))
+    # Borrowers keep few peptides to themselves, which must not make a lone peptide look usual.
+    apart = fit_rates(split, background.proteins, 1 - borrowing)
+    log_odds = sum(
+        part * np.minimum(log_odds_of(split, rates), log_odds_of(contested, rates))
+        for part, rates in ((borrowing, prior), (1 - borrowing, apart))
+    )
     log_none = np.log1p(-probability) @ edges - 1e-300
     log_odds = np.minimum(log_odds, np.log(-np.expm1(log_none) * _MOST_GAIN) - log_none)
 
-    lent = correct**2 * shared
-    borrowing = any_of(lent * (1 - unexplained))
     # Decoys make up as much of the database as of the absent groups, and at most half.
     absent = sigmoid(-log_odds)
     searched = background.proteins * (1 - min(absent[decoy].sum() / (absent.sum() + 1e-300), 0.5))
