@@ -6,8 +6,8 @@ d is the change in ion i alone. omega² is the estimate of DerSimonian and Laird
 change's variance gains omega² * sum(a²), where a are the weights w as shares.
 
 That always widens the standard error. It counts against the test only as far as ions doubt the
-direction, and in full if half of them do: ions at +5 and +2 agree that the protein rose, but ions
-at +3 and 0 do not.
+direction, and in full if those with half of the weight do: ions at +5 and +2 agree that the
+protein rose, but ions at +3 and 0 do not.
 """
 
 import numpy as np
@@ -45,7 +45,7 @@ class Witnesses:
     def hear(
         self, change: Floats, scatter: Floats, direction: Floats, contrast: Contrast
     ) -> tuple[Floats, Floats, Floats]:
-        """The variance that each `change` gains, the part that counts in a test, and the ions.
+        """The variance that each `change` gains, the part that counts in a test, and sum(a²).
 
         `scatter` is its variance from the replicates, and `direction` what a unit of it adds to
         each sample. The variances are NaN where no ion spans the contrast.
@@ -60,8 +60,8 @@ class Witnesses:
         variance = np.where(count > 0, ratio(excess * (count > 1), 1 - squares) * squares, np.nan)
         error = np.sqrt(ratio(np.ones(1), weight, np.inf) + scatter[group])
         score = (change[group] + departure) * np.sign(change[group]) / error
-        doubts = np.nan_to_num(np.minimum(special.ndtr(-score) / _CONVINCED, 1)) * (weight > 0)
-        return variance, variance * np.minimum(2 * ratio(by_group @ doubts, count), 1), count
+        doubts = np.nan_to_num(np.minimum(special.ndtr(-score) / _CONVINCED, 1))
+        return variance, variance * np.minimum(2 * (by_group @ (share * doubts)), 1), squares
 
     def _departures(self, direction: Floats, contrast: Contrast) -> tuple[Floats, Floats]:
         """The slope of each ion's residuals along the direction, and its precision."""

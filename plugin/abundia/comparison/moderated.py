@@ -25,12 +25,12 @@ from abundia.data.quantities import Fit
 
 # Replicates cannot show a bias common to a condition, as from normalisation or ion competition.
 # This is its standard deviation in log2, tuned on the steady proteins of spiked mixtures.
-_BIAS_LOG2 = 0.06
+_BIAS_LOG2 = 0.05
 # tau² is at least this share of the typical v, so that no one sample takes all the weight.
 _LEAST_BETWEEN = 0.1
 # The chance that a lone ion is another protein's, by a wrong identification or interference. At a
 # peptide FDR of 1%, the errors gather in proteins with one peptide. Tuned on spiked mixtures.
-_FOREIGN = 0.03
+_FOREIGN = 0.04
 # The weight of the second degree of freedom where absences vary freely. For a normal score it
 # would be 1/2, but this one is discrete, and takes away where it disagrees.
 _SECOND_DEGREE = 0.25
@@ -88,13 +88,13 @@ def compare_intensities(
         # A number's coefficient is per unit, and its bias that of its whole range.
         reach = np.nanmax(direction, axis=1, initial=0) - np.nanmin(direction, axis=1, initial=0)
         bias = ratio(np.full(1, _BIAS_LOG2 * np.log(2)), reach) ** 2
-        disagreement, dissent, ions = witnesses.hear(
+        disagreement, dissent, dominance = witnesses.hear(
             change, scatter, direction[:, plan.unit], contrast
         )
         z = t_to_z(change / np.sqrt(scatter + dissent + bias), df)
         p_value = _joint_p(z, *absence.test(contrast, spread))
         p_value[np.isnan(values).all(axis=1)] = np.nan
-        p_value = np.where(ions == 1, _if_foreign(p_value), p_value)
+        p_value = _if_foreign(p_value, _FOREIGN * dominance**2)
         yield change / np.log(2), np.sqrt(scatter + disagreement + bias) / np.log(2), p_value
 
 
@@ -161,8 +161,11 @@ def _joint_p(z: Floats, z_absent: Floats, freedom: Floats) -> Floats:
     return np.where(np.isnan(z), two_sided(z_absent), np.maximum(joint, 1e-300))
 
 
-def _if_foreign(p_value: Floats) -> Floats:
-    """The chance of so small a p-value, if the ion may be that of any other protein."""
+def _if_foreign(p_value: Floats, foreign: Floats) -> Floats:
+    """The chance of so small a p-value, if the change is any other protein's by a `foreign` chance.
+
+    That is highest for a lone ion, and falls with the square of the effective number of ions.
+    """
     ordered = np.sort(p_value[np.isfinite(p_value)])
     others = np.searchsorted(ordered, p_value) / max(len(ordered), 1)
-    return np.maximum((1 - _FOREIGN) * p_value + _FOREIGN * others, p_value)
+    return np.maximum((1 - foreign) * p_value + foreign * others, p_value)
