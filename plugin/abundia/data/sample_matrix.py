@@ -19,7 +19,7 @@ def as_anndata(
         from anndata import AnnData
     except ImportError as error:
         raise AbundiaError(
-            "to_anndata needs the package anndata. Install it: pip install 'abundia[anndata]'."
+            "to_anndata needs the package anndata. Install it with 'pip install anndata'."
         ) from error
 
     samples = quantities.samples

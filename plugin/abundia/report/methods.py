@@ -12,6 +12,8 @@ from abundia.options.inference import InferenceOptions
 from abundia.version import __version__
 
 _REFERENCES = {
+    "Blanchard": "Blanchard G, Roquain E (2009). Adaptive false discovery rate control under "
+    "independence and dependence.",
     "Bonner and Liu": "Bonner AJ, Liu H (2004). Development and evaluation of methods for "
     "predicting protein levels and peak intensities from tandem mass spectrometry data. "
     "Report, University of Toronto.",
@@ -115,7 +117,7 @@ def _comparison(analysis: Analysis, options: ComparisonOptions, measure: str) ->
     model = f" ({analysis.details.model.words})" if analysis.details.model else ""
     return (
         f"Conditions were compared{model} by {test}, with variances moderated after Smyth (2004) "
-        "and Benjamini-Hochberg correction within each contrast."
+        "and q-values by the adaptive rule of Blanchard and Roquain (2009) within each contrast."
     )
 
 
