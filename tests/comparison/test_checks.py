@@ -8,7 +8,7 @@ import abundia
 from abundia.comparison.pairs import check_control
 from abundia.data.journal import Journal
 from support.resources import shared
-from support.studies import design_of, ions_of
+from support.studies import design_of, ions_of, simulate_ions
 
 DESIGN = design_of("aaaabbbb")
 
@@ -113,7 +113,36 @@ def test_the_lack_of_a_steady_majority_is_noticed():
     assert not warnings(quantified(ions_of(changes(changed=40), DESIGN)))
 
 
-@pytest.mark.parametrize("logarithm", [np.log2, np.log10])
+def test_both_samples_of_a_swapped_pair_are_named():
+    design = DESIGN.assign(subject=list("12341234"))
+    ions = simulate_ions(design, proteins=200, changed=30)
+    found = quantified(ions, design.assign(condition=list("aaabbbba")))
+    assert {suspect.sample for suspect in found.details.quantities.suspects} == {"a3", "b7"}
+
+
+@pytest.mark.parametrize("name", ["patient_id", "Subject ID", "DonorID", "Bio.Replicate"])
+def test_a_subjects_column_may_be_called_its_id(name):
+    found = quantified(ions_of(changes(), DESIGN), DESIGN.assign(**{name: list("12341234")}))
+    assert found.design["subject"].tolist() == list("12341234")
+
+
+def test_logarithms_in_one_run_or_around_zero_are_named():
+    ions = ions_of(changes(), DESIGN)
+    logs = np.log2(ions["intensity"])
+    mixed = ions.assign(intensity=logs.where(ions["run"] == "a1", ions["intensity"]))
+    assert "of the run a1 look like logarithms" in warnings(quantified(mixed))
+    with pytest.raises(abundia.AbundiaError, match="not a logarithm"):
+        quantified(ions.assign(intensity=logs - logs.mean()))
+
+
+def test_a_constant_in_place_of_missing_values_is_noticed():
+    ions = ions_of(changes(), DESIGN)
+    floor = ions["intensity"].quantile(0.1)
+    assert "filled in" in warnings(quantified(ions.assign(intensity=ions["intensity"].clip(floor))))
+    assert not warnings(quantified(ions.assign(intensity=(ions["intensity"] / 3e4).round())))
+
+
+@pytest.mark.parametrize("logarithm", [np.log2, np.log10, lambda x: np.log2(2 * x / x.min())])
 def test_logarithms_are_noticed_but_small_units_are_not(logarithm):
     ions = ions_of(changes(), DESIGN)
     assert "logarithms" in warnings(quantified(ions.assign(intensity=logarithm(ions["intensity"]))))
@@ -128,6 +157,9 @@ def test_logarithms_are_noticed_but_small_units_are_not(logarithm):
         ("WT", "KO", True),
         ("vehicle_24h", "drug_24h", True),
         ("pre", "post", True),
+        ("siCtrl", "siABC", True),
+        ("NT", "KD", True),
+        ("sirt1", "control", False),
         ("treated", "control", False),
         ("wt_drug", "ko_control", False),
         ("prednisone", "aspirin", False),

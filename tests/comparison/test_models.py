@@ -165,6 +165,7 @@ def test_a_covariate_takes_its_share_of_a_difference(counts):
     [
         ("genotype[T.ko] + genotype[T.ko]:treatment[T.b]", 1 + 4),
         ("ko + ko:b / 2 - genotype[wt]", 1 + 2),
+        ("genotypeko + genotypeko:treatmentb", 1 + 4),
         ("-10 * age", -30),
     ],
 )

@@ -10,9 +10,10 @@ from abundia.options.comparison import ComparisonOptions
 
 Pair = tuple[str, str]
 _CONTROL = re.compile(
-    r"(?<![a-z])(?:controls?|ctrl?|ctl|wt|wild.?type|untreated|vehicle|veh|mock|dmso|pbs|placebo"
+    r"(?<![a-z])(?:s[ihg])?(?:controls?|ctrl?|ctl|wt|wild.?type|untreated|vehicle|veh|mock|dmso|pbs|placebo"
     r"|sham|healthy|normal|baseline|before|pre|igg|beads|scrambled?|naive|uninfected|unstimulated"
-    r"|parental)(?![a-z])",
+    r"|parental|ntc?|nc|scr|empty|negative|neg|blank|saline|basal|reference|ref|benign"
+    r"|non.?(?:treated|infected|targeting|stimulated|tumou?r))(?![a-z])",
     re.IGNORECASE,
 )
 

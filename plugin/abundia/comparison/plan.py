@@ -205,7 +205,7 @@ def _questions(
 
 
 def _spellings(unit: dict[str, Floats], values: pd.DataFrame) -> dict[str, Floats]:
-    """The names that a contrast may use: `sex[T.m]` is also `sex[m]`, and `m` if that is clear."""
+    """The names that a contrast may use: `sex[T.m]` is also `sex[m]`, R's `sexm`, and plain `m`."""
     known = dict(unit)
     for name in values.select_dtypes("category"):
         reference, *others = values[name].cat.categories
@@ -216,7 +216,9 @@ def _spellings(unit: dict[str, Floats], values: pd.DataFrame) -> dict[str, Float
     counts = Counter(bare.values())
     # A level that is a number would hide the number itself.
     clear = [n for n, text in bare.items() if counts[text] == 1 and re.search(r"[^\d.]", text)]
-    return {bare[name]: plain[name] for name in clear} | plain | known
+    as_in_r = {re.sub(r"[\[\]]", "", name): vector for name, vector in plain.items()}
+    short = {bare[name]: plain[name] for name in clear} | plain | known
+    return short | {name: vector for name, vector in as_in_r.items() if name not in short}
 
 
 def _meaning(name: str, terms: Terms, values: pd.DataFrame) -> str:

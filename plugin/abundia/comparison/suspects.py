@@ -54,9 +54,9 @@ def find_suspects(
     if len(rows) >= _LEAST_PROTEINS:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # medians of no values
-            logs = _without_blocks(np.log2(abundance[rows]), condition, samples)
+            logs, kept = _without_blocks(np.log2(abundance[rows]), condition, samples)
             residuals = logs - _of_replicates(logs, condition)
-            for at, other, words in _swaps(logs, condition):
+            for at, other, words in _swaps(logs, condition, kept):
                 swaps.append(
                     Suspect(samples.index[at], names[other], f"like {names[other]} {words}")
                 )
@@ -90,9 +90,14 @@ def _warn(
         )
 
 
-def _without_blocks(logs: Floats, condition: Integers, samples: pd.DataFrame) -> Floats:
-    """The logs less the additive effects of batches, and of subjects that span conditions."""
-    table = pd.DataFrame(logs.T)
+def _without_blocks(
+    logs: Floats, condition: Integers, samples: pd.DataFrame
+) -> tuple[Floats, float]:
+    """The logs less the additive effects of batches, and of subjects that span conditions.
+
+    Also the share of the degrees of freedom that this leaves: a half for pairs.
+    """
+    table, blocks, df = pd.DataFrame(logs.T), 1, len(condition) - condition.max() - 1
     for name in ("batch", "subject"):
         block = samples[name].to_numpy()
         spans = pd.Series(condition).groupby(block).transform("nunique").to_numpy() > 1
@@ -101,8 +106,8 @@ def _without_blocks(logs: Floats, condition: Integers, samples: pd.DataFrame) ->
             for _ in range(5):
                 left = table - (table - effects).groupby(condition).transform("mean")
                 effects = left.groupby(block).transform("mean").mul(spans, axis=0)
-            table = table - effects
-    return np.asarray(table.to_numpy().T)
+            table, blocks = table - effects, max(blocks, len(set(block[spans])))
+    return np.asarray(table.to_numpy().T), max(df - blocks + 1, 1) / df
 
 
 def _of_replicates(logs: Floats, condition: Integers) -> Floats:
@@ -156,8 +161,11 @@ def _candidates(logs: Floats, condition: Integers) -> list[int]:
                 spare[condition[at]] -= 1
 
 
-def _swaps(logs: Floats, condition: Integers) -> list[tuple[int, int, str]]:
-    """Each confirmed sample, the condition that it resembles, and the evidence in words."""
+def _swaps(logs: Floats, condition: Integers, kept: float) -> list[tuple[int, int, str]]:
+    """Each confirmed sample, the condition that it resembles, and the evidence in words.
+
+    The logs have `kept` that share of their variance between replicates.
+    """
     candidates = _candidates(logs, condition)
     if not candidates:
         return []
@@ -165,7 +173,7 @@ def _swaps(logs: Floats, condition: Integers) -> list[tuple[int, int, str]]:
     means, sizes, variance, df = condition_means(
         logs[:, trusted], condition[trusted], condition.max() + 1
     )
-    confirmed = []
+    confirmed, variance = [], variance / kept
     for at in sorted(candidates):
         own, distance = condition[at], np.nanmean((means - logs[:, [at]]) ** 2, axis=0)
         distance[own] = np.inf

@@ -1,5 +1,6 @@
 """The experimental design: which runs make which sample, in which condition."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
@@ -112,7 +113,8 @@ def _check_samples(design: pd.DataFrame, source: str) -> None:
 
 def subject_columns(design: pd.DataFrame) -> list[str]:
     """The columns that may name the subject, the best first."""
-    return [name for known in SUBJECT_NAMES for name in design.columns if name.lower() == known]
+    keys = {name: re.sub(r"[ _.-]|id$", "", name.lower()) for name in design.columns}
+    return [name for known in SUBJECT_NAMES for name, key in keys.items() if key == known]
 
 
 def covariates_of(design: pd.DataFrame) -> list[str]:

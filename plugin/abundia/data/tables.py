@@ -304,6 +304,8 @@ def _numbers(values: pd.Series, column: Column, source: str) -> pd.Series:
     array = numbers.to_numpy()
     if (bad := np.isinf(array)).any():
         _refuse(values, bad, source, "it must be finite")
+    if column.name == "intensity" and (bad := array < 0).any():
+        _refuse(values, bad, source, "it must be 0 or more, on a linear scale and not a logarithm")
     if (bad := (array < column.minimum) | (array > column.maximum)).any():
         _refuse(values, bad, source, f"it must lie from {column.minimum:g} to {column.maximum:g}")
     if column.filled and (empty := np.isnan(array)).any():

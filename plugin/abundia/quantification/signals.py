@@ -15,9 +15,7 @@ from abundia.data.membership import find_membership
 from abundia.data.tables import coded, protein_list, split_list
 from abundia.errors import IncompatibleInputError
 from abundia.quantification.normalisation import Normaliser
-
-# Logarithms of intensities stay below 50, and their ninth decile below 2.5 times their first.
-_HIGHEST_LOG, _LOG_RANGE, _VALUES_TO_JUDGE = 50.0, 2.5, 20
+from abundia.quantification.raw_values import check_raw
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,7 @@ def collect_signals(
     if not totals.all():
         journal.warn(f"No {measure} in the run {listed(design['run'][totals == 0])}.")
     if measure == "intensity":
-        _check_linear(values, journal)
+        check_raw(values, design["run"].tolist(), journal)
     anchors = _anchors(species, groups, _named_groups(groups, named, journal) if named else None)
     normaliser = Normaliser(normalisation, measure != "intensity", anchors, bool(named))
     batch = pd.factorize(samples["batch"], sort=True)[0]
@@ -153,19 +151,6 @@ def _alike(samples: pd.DataFrame) -> Integers:
     keys = [samples["batch"], samples["subject"]]
     pairs = (samples["condition"].groupby(keys).transform("size") > 1) & (samples["subject"] != "")
     return samples.groupby([keys[0], keys[1].where(pairs, "")]).ngroup().to_numpy()
-
-
-def _check_linear(values: Floats, journal: Journal) -> None:
-    """Real intensities span orders of magnitude, whatever their unit."""
-    known = values.ravel()[:: values.size // 100_000 + 1]
-    if len(known := known[known > 0]) >= _VALUES_TO_JUDGE and np.nanmax(values) < _HIGHEST_LOG:
-        low, high = np.quantile(known, [0.1, 0.9])
-        if 1 < low < high < _LOG_RANGE * low:
-            journal.warn(
-                f"The intensities look like logarithms: most lie from {low:.3g} to {high:.3g}. "
-                "They are taken as they are, so fold changes will be far too small. Give linear "
-                "intensities: 2 to the power of log2 values, or 10 to that of log10 values."
-            )
 
 
 def _named_groups(groups: pd.DataFrame, names: Sequence[str], journal: Journal) -> Flags:
