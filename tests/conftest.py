@@ -5,6 +5,22 @@ import pytest
 
 from abundia_nodes.main import main
 
+QUICK = (
+    *("api/test_anndata", "api/test_conveniences", "confidence/", "data/", "maldi_tof/"),
+    *("comparison/test_checks", "comparison/test_milac", "comparison/test_models"),
+    *("execution/test_storage", "formats/designs/test_tool", "formats/exports/test_hostile"),
+    *("formats/files/test_saved", "formats/files/test_typed", "formats/ions/test_tool"),
+    *("formats/searches/test_resc", "formats/searches/test_tool", "formats/searches/test_xml"),
+    *("formats/spectra/", "formats/test_mztab", "inference/test_linear", "inference/test_models"),
+    *("pipeline/test_annotation", "pipeline/test_pairing", "quantification/test_baselines"),
+    *("quantification/test_signals", "report/test_report", "response/test_storage"),
+)
+
+
+def pytest_itemcollected(item):
+    if item.path.relative_to(Path(__file__).parent).as_posix().startswith(QUICK):
+        item.add_marker("quick")
+
 
 @dataclass
 class Outcome:

@@ -1,4 +1,4 @@
-"""Installed as users install it, the demo runs outside the checkout."""
+"""Installed as users install it, a whole job runs outside the checkout."""
 
 import os
 import shutil
@@ -9,7 +9,7 @@ from support.mztab_rules import check_mztab
 from support.resources import ROOT, module
 
 
-def test_the_demo_runs_from_a_wheel(tmp_path):
+def test_a_job_runs_from_a_wheel(simulated, tmp_path):
     module("setuptools", "the test extra")
     source, site = tmp_path / "source", tmp_path / "site"
     for name in ("plugin", "openms_nodes"):
@@ -23,9 +23,12 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
     subprocess.run([*pip, "install", *offline, "-t", site, *tmp_path.glob("*.whl")], check=True)
     assert (site / "abundia" / "py.typed").exists()
 
-    script = "import abundia_nodes.main as m, abundia; print(abundia.__file__); m.main(['demo'])"
+    script = "import abundia_nodes.main as m, abundia; print(abundia.__file__); m.main()"
+    words = ["run", "-ids", simulated.ids[0], "-in", simulated.spectra[0]]
+    words += ["-fasta", simulated.fasta, "-out", "result.mzTab", "-out_report", "report.html"]
     environment = os.environ | {"PYTHONPATH": str(site)}
-    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment)
+    command = [sys.executable, "-c", script, *words]
+    printed = subprocess.check_output(command, cwd=tmp_path, env=environment)
     assert printed.decode().startswith(str(site))
-    assert len(check_mztab(tmp_path / "abundia_demo" / "result.mzTab")[1]["PRT"]) > 100
-    assert (tmp_path / "abundia_demo" / "report.html").stat().st_size > 100_000
+    assert len(check_mztab(tmp_path / "result.mzTab")[1]["PRT"]) > 20
+    assert (tmp_path / "report.html").stat().st_size > 100_000

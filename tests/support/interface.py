@@ -7,10 +7,13 @@ import dataclasses
 import inspect
 import tempfile
 from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import abundia
 from abundia.options.declaration import Options, declared_options
+from abundia.simulation import experiment
 from abundia_nodes.commands import all_nodes
 from abundia_nodes.main import main
 
@@ -61,8 +64,9 @@ def command_facts():
 
 
 def column_facts(folder):
-    """The columns of every table that the commands write for the demo's experiment."""
-    with redirect_stdout(None):
+    """The columns of every table that the commands write for a small version of the demo."""
+    small = partial(experiment.simulate_experiment, proteins=45)
+    with redirect_stdout(None), mock.patch.object(experiment, "simulate_experiment", small):
         assert main(["demo", "-out_dir", str(folder)]) == 0
     for table in ("proteins", "ions", "comparison"):
         yield from _columns(f"run {table}", folder / f"{table}.tsv")
