@@ -62,7 +62,8 @@ def test_saturated_counts_get_their_range_back(tmp_path):
 def test_without_sequences_it_says_so_and_still_ranks(caplog):
     caplog.set_level("INFO")
     study = simulate(runs=1, limit=16)
-    assert level_errors(found := quantify(study.ions), study)[0] < 0.5
+    found = quantify(study.ions)
+    assert level_errors(found, study)[0] < 0.5
     assert "Without protein sequences" in caplog.text
     assert "WARNING" not in caplog.text
     quantify(study.ions, standards=found.proteins[["accession"]][:1].assign(amount=1))
