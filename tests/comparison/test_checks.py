@@ -66,6 +66,22 @@ def test_outliers_are_named_and_can_be_excluded():
 
 
 @pytest.mark.parametrize("counts", [False, True])
+@pytest.mark.parametrize("method", ["latent", "maxlfq"])
+def test_a_run_that_was_given_under_two_names_is_noticed(counts, method):
+    ions = ions_of(changes(), DESIGN, counts)
+    copy = ions[ions["run"] == "a1"].assign(run="a3")
+    found = quantified(pd.concat([ions[ions["run"] != "a3"], copy]), method=method)
+    assert "a3 has the values of a1" in warnings(found)
+    assert [suspect.sample for suspect in found.details.quantities.suspects] == ["a3"]
+
+
+def test_injections_of_one_sample_are_no_copies():
+    logs = changes()
+    logs[:, 3] = logs[:, 1]
+    assert not warnings(quantified(ions_of(logs, DESIGN)))
+
+
+@pytest.mark.parametrize("counts", [False, True])
 def test_fractions_are_recognised_and_matched_between_samples(counts):
     rng, ions = np.random.default_rng(2), ions_of(changes(), DESIGN, counts)
     measure, home = ions.columns[-1], pd.factorize(ions["sequence"])[0] % 3

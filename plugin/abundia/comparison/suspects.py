@@ -1,4 +1,4 @@
-"""Samples that contradict the design: those that look like another condition, and outliers.
+"""Samples that contradict the design: those that look like another condition, outliers, copies.
 
 A sample is a candidate for a swap if it lies nearer to another condition than to its own.
 Patients often do by chance, so that is then confirmed without the candidates: the remaining samples
@@ -34,6 +34,9 @@ _SMALL = 10
 _OUTLYING = 3.0
 # Distances (log2) below this are too small to matter, however small the usual one is.
 _NEGLIGIBLE = 0.05
+# A copy has this share of its proteins within that distance (log2) of the original's. Even two
+# injections from one vial differ fifty times as much.
+_COPIED, _SAME = 0.9, 0.001
 
 
 def find_suspects(
@@ -50,7 +53,7 @@ def find_suspects(
     rows = np.flatnonzero(seen.mean(axis=1) >= _LEAST_COMPLETE)
     # By content, so that neither names nor order choose the proteins.
     rows = rows[np.argsort(-np.nansum(abundance[rows], axis=1), kind="stable")[:_MOST_PROTEINS]]
-    swaps, far = [], []
+    swaps, far, copies = [], [], []
     if len(rows) >= _LEAST_PROTEINS:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # medians of no values
@@ -61,13 +64,24 @@ def find_suspects(
                     Suspect(samples.index[at], names[other], f"like {names[other]} {words}")
                 )
             far = _far(residuals, condition, samples)
+            # Where all replicates agree, as in a made-up table, none stands out as a copy.
+            if np.nanmean(np.abs(residuals)) > _NEGLIGIBLE:
+                copies = _copies(np.log2(abundance[rows]), samples.index)
+    if copies:
+        # Copies shrink the usual distance, so that their replicates seem to lie far.
+        far = []
+        journal.warn(
+            f"Samples are copies: {listed((f'{s.sample} {s.words}' for s in copies), 10, '; ')}. "
+            "Taken as replicates, they give false hits. Check the files, and leave one of each "
+            "pair out with the design's column exclude."
+        )
     # A wrong label also moves the medians that its neighbours are measured against.
     touched = {*samples["condition"][[swap.sample for swap in swaps]]}
     outliers = {
         s.sample: s for s in (*far, *sparse) if samples["condition"][s.sample] not in touched
     }
     _warn(swaps, list(outliers.values()), samples, journal)
-    return (*swaps, *outliers.values())
+    return (*swaps, *outliers.values(), *copies)
 
 
 def _warn(
@@ -204,6 +218,23 @@ def _far(residuals: Floats, condition: Integers, samples: pd.DataFrame) -> list[
     return [
         Suspect(str(name), "", f"is {factor:.1f} times as far from its replicates as is usual")
         for name, factor in times[times > _OUTLYING].items()
+    ]
+
+
+def _copies(logs: Floats, names: pd.Index) -> list[Suspect]:
+    """The samples that repeat an earlier one, but for a factor."""
+    centred = logs - np.nanmean(logs, axis=1, keepdims=True)
+    centred = np.nan_to_num(centred - np.nanmean(centred, axis=0))
+    products = centred.T @ centred
+    distance = np.diag(products) - 2 * products  # less a constant in each row
+    distance[np.triu_indices(len(names))] = np.inf
+    nearest = distance.argmin(axis=1)[1:]
+    gaps = logs[:, 1:] - logs[:, nearest]
+    same = (np.abs(gaps - np.nanmedian(gaps, axis=0)) < _SAME).sum(axis=0)
+    either = (np.isfinite(logs[:, 1:]) | np.isfinite(logs[:, nearest])).sum(axis=0)
+    return [
+        Suspect(names[at + 1], "", f"has the values of {names[nearest[at]]}")
+        for at in np.flatnonzero(same >= np.maximum(_COPIED * either, _LEAST_PROTEINS))
     ]
 
 
