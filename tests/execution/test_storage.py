@@ -54,6 +54,17 @@ def test_outputs_and_tables_do_not_depend_on_where_psms_are_kept(simulated, on_d
     pd.testing.assert_frame_equal(pickle.loads(copy).psms, small.psms)
 
 
+def test_earlier_tables_follow_to_disk_once_a_study_is_large(on_disk, monkeypatch):
+    files = on_disk()
+    monkeypatch.setattr(shelf, "MEMORY_BYTES", 20_000)
+    place, tables = shelf.Shelf(), [pd.DataFrame({"scan": np.full(1000, n)}) for n in range(3)]
+    stored = [place.put(table) for table in tables[:2]]
+    assert not files()
+    stored.append(place.put(tables[2]))
+    assert len(files()) == 3
+    assert all(one.load().equals(table) for one, table in zip(stored, tables, strict=True))
+
+
 def test_each_psm_keeps_its_own_spectrum_in_a_table_of_mixed_runs(on_disk):
     on_disk()
     scan = np.random.default_rng(0).permutation(300) + 1

@@ -171,7 +171,9 @@ def as_text(cells: pd.Series) -> pd.Series:
 def coded(column: pd.Series) -> tuple[Integers, list[str]]:
     """A categorical column as integer codes, and the sorted names in use that they index."""
     codes = column.cat.codes.to_numpy()
-    used = np.bincount(codes, minlength=len(column.cat.categories)) > 0
+    assert codes.min(initial=0) >= 0, "a conformed column has no missing name"
+    used = np.zeros(len(column.cat.categories), bool)
+    used[codes] = True
     return (np.cumsum(used, dtype=np.int32) - 1)[codes], column.cat.categories[used].tolist()
 
 

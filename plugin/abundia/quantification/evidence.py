@@ -50,10 +50,12 @@ def _of_intensities(signals: Signals, assignment: Assignment, own: Flags, fit: F
 
 def _of_counts(signals: Signals, assignment: Assignment, own: Flags, fit: Fit) -> Evidence:
     """A missing count is 0, so a peptide's signal is its sum over that of the profile."""
+    counts = assignment.peptide_signals(signals)
     relative = np.nan_to_num(np.exp(fit.profile))[assignment.peptides.protein]
-    counts = assignment.peptide_signals(signals) * (relative > 0)
-    exposure = (relative * (counts > 0)).sum(axis=1)
+    counts *= relative > 0
     seen = (counts > 0).sum(axis=1) / (relative > 0).sum(axis=1).clip(min=1)
+    relative *= counts > 0
+    exposure = relative.sum(axis=1)
     log_signal = _log(counts.sum(axis=1)) - _log(exposure)
     return Evidence(fit.profile, fit.variance, fit.unlinked, log_signal, seen, own, fit)
 

@@ -42,7 +42,7 @@ class Assignment:
         """Each of the `peptides` in each sample, summed over charges and modifications; or 0."""
         shape = len(self.peptides), len(signals.values)
         shares = sparse.csr_array((self.share, (self.peptide, self.row)), shape=shape)
-        return shares @ np.nan_to_num(signals.values)
+        return shares @ np.fmax(signals.values, 0)
 
     def sum_by_group(self, by_peptide: Floats) -> Floats:
         """For each group, the sum of the rows of its peptides."""

@@ -109,7 +109,10 @@ def _runs(analysis: Analysis, study: Study) -> Iterator[Line]:
     provenance, examples = analysis.details.provenance, {}
     if (psms := lean_psms(analysis)) is not None:
         rows = np.flatnonzero(psms["accepted"])
-        first = pd.Series(rows).groupby(psms["run"].cat.codes.to_numpy()[rows]).head(_EXAMPLES)
+        run = psms["run"].cat.codes.to_numpy()[rows]
+        order = np.argsort(run, kind="stable")
+        ends = np.cumsum(np.bincount(run))
+        first = rows[np.concatenate([part[:_EXAMPLES] for part in np.split(order, ends)])]
         named = analysis.details.records.filled(psms.iloc[first], "spectrum")
         named = named.loc[named["spectrum"] != "", ["run", "spectrum"]]
         examples = dict(named.drop_duplicates("run").itertuples(index=False))
