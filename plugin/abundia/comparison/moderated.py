@@ -29,8 +29,9 @@ _BIAS_LOG2 = 0.05
 # tau² is at least this share of the typical v, so that no one sample takes all the weight.
 _LEAST_BETWEEN = 0.1
 # The chance that a lone ion is another protein's, by a wrong identification or interference. At a
-# peptide FDR of 1%, the errors gather in proteins with one peptide. Tuned on spiked mixtures.
-_FOREIGN = 0.04
+# peptide FDR of 1%, the errors gather in proteins with one peptide. Each further ion
+# multiplies it by the second number. Both were tuned on spiked mixtures.
+_FOREIGN, _FOREIGN_TOO = 0.04, 0.25
 # The weight of the second degree of freedom where absences vary freely. For a normal score it
 # would be 1/2, but this one is discrete, and takes away where it disagrees.
 _SECOND_DEGREE = 0.25
@@ -94,7 +95,9 @@ def compare_intensities(
         z = t_to_z(change / np.sqrt(scatter + dissent + bias), df)
         p_value = _joint_p(z, *absence.test(contrast, spread))
         p_value[np.isnan(values).all(axis=1)] = np.nan
-        p_value = _if_foreign(p_value, _FOREIGN * dominance**2)
+        p_value = _if_foreign(
+            p_value, _FOREIGN * _FOREIGN_TOO ** (ratio(np.ones(1), dominance, np.inf) - 1)
+        )
         yield change / np.log(2), np.sqrt(scatter + disagreement + bias) / np.log(2), p_value
 
 
@@ -164,7 +167,7 @@ def _joint_p(z: Floats, z_absent: Floats, freedom: Floats) -> Floats:
 def _if_foreign(p_value: Floats, foreign: Floats) -> Floats:
     """The chance of so small a p-value, if the change is any other protein's by a `foreign` chance.
 
-    That is highest for a lone ion, and falls with the square of the effective number of ions.
+    That is highest for a lone ion, and falls geometrically with the effective number of ions.
     """
     ordered = np.sort(p_value[np.isfinite(p_value)])
     others = np.searchsorted(ordered, p_value) / max(len(ordered), 1)

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit, rel_entr
 
-from abundia.data.arrays import Flags, Floats, Integers
+from abundia.data.arrays import Flags, Floats, Integers, expand_ranges
 
 # The curve is learned from about this many cells, and at least this many ions.
 _CURVE_CELLS, _CURVE_IONS = 200_000, 2_000
@@ -27,6 +27,9 @@ _SLOPES = 0.05, 5.0
 # A stray value has under this share of the ions that are due, and by Chernoff's bound a chance of
 # under exp(-9), or 1 in 8,000, of having so few.
 _STRAY_SHARE, _STRAY_SURPRISE = 0.25, 9.0
+# Over a move of this many log odds the curve is about straight, and one Newton step is enough.
+_STRAIGHT = 1.0
+_HALVINGS = 16
 _CHUNK_CELLS = 1 << 21
 
 
@@ -104,9 +107,12 @@ def _logistic(x: Floats, y: Floats, usable: Flags) -> tuple[float, Floats]:
     return float(slope), odds
 
 
-def pull_of_gaps(ions: Sightings, profile: Floats, curve: Curve) -> tuple[Floats, Floats, Flags]:
-    """The score and the information that seen and unseen ions add about each profile value.
+def pull_of_gaps(
+    ions: Sightings, profile: Floats, variance: Floats, curve: Curve
+) -> tuple[Floats, Floats, Flags]:
+    """The most likely move of each profile value, given which ions were seen; its new variance.
 
+    The move d solves d / variance = b (ions seen - ions due at the moved value).
     Also which values are stray: they rest on a few ions, while most of those that would be seen
     at that abundance are not. Such ions are wrong identifications or wrong transfers.
     """
@@ -121,4 +127,35 @@ def pull_of_gaps(ions: Sightings, profile: Floats, curve: Curve) -> tuple[Floats
         information[groups] += by_group @ (chance * (1 - chance))
     surprise = rel_entr(seen, due) + rel_entr(possible - seen, np.maximum(possible - due, 1e-9))
     stray = (seen < _STRAY_SHARE * due) & (surprise > _STRAY_SURPRISE)
-    return curve.slope * (seen - due), curve.slope**2 * information, stray
+    precision = 1 / variance + curve.slope**2 * information
+    move = np.nan_to_num(curve.slope * (seen - due) / precision)
+    far = np.nonzero(curve.slope * np.abs(move) > _STRAIGHT)
+    move[far] = _far_moves(ions, curve, far, profile[far], variance[far], seen[far])
+    return move, 1 / precision, stray
+
+
+def _far_moves(
+    ions: Sightings,
+    curve: Curve,
+    cells: tuple[Integers, ...],
+    value: Floats,
+    variance: Floats,
+    seen: Floats,
+) -> Floats:
+    """By bisection: where the curve is flat, Newton's step overshoots by orders of magnitude."""
+    group, sample = cells
+    start, end = (np.searchsorted(ions.group, group, side) for side in ("left", "right"))
+    cell, row = expand_ranges(start, end - start)
+    expected = ions.response[row, ions.batch[sample[cell]]] + value[cell]
+    odds = np.nan_to_num(curve.slope * (expected - curve.limit[sample[cell]]), nan=-np.inf)
+
+    def pull(move: Floats) -> Floats:
+        due = np.bincount(cell, expit(odds + curve.slope * move[cell]), len(move))
+        return variance * curve.slope * (seen - due)
+
+    # The pull only weakens on the way, so the move lies between none and the first pull.
+    move = step = pull(np.zeros(len(value))) / 2
+    for _ in range(_HALVINGS):
+        step = np.abs(step) / 2
+        move = move + step * np.sign(pull(move) - move)
+    return move

@@ -91,9 +91,8 @@ def _fit_own(
     ions = Sightings(np.isfinite(logs), group, found.response, batch)
     del logs
     curve = learn_curve(ions, found.profile)
-    score, information, stray = pull_of_gaps(ions, found.profile, curve)
-    variance = 1 / (1 / found.variance + information)
-    profile = found.profile + np.nan_to_num(score * variance)
+    move, variance, stray = pull_of_gaps(ions, found.profile, found.variance, curve)
+    profile = found.profile + move
     stray &= (np.isfinite(profile) & ~stray).any(axis=1, keepdims=True)
     profile[stray] = variance[stray] = np.nan
     found.weight[stray[group]] = 0

@@ -56,8 +56,8 @@ def response(analysis: Analysis) -> Section | None:
     return Section(
         "Observed against predicted signal",
         "An ion's signal is modelled as its protein's abundance times a response predicted from "
-        "its sequence. The abundances were fitted to these same signals, which flatters the first "
-        "plot; the second removes them, and shows what the sequence alone explains.",
+        "its sequence. The second plot takes the abundances out, and shows what the response "
+        "explains. Both were fitted to these same signals, which flatters the agreement.",
         [_related(title, x.to_numpy(), y.to_numpy(), layout) for title, (x, y) in pairs.items()],
     )
 
