@@ -73,6 +73,14 @@ def test_peptides_that_disagree_are_not_believed():
     assert unequal.loc[1000, "standard_error"] > 1
 
 
+def test_an_ion_on_one_side_is_no_witness_although_subjects_are_paired():
+    design = design_of("aaabbb").assign(subject=list("xyzxyz"))
+    values = [[1, 1, 1, 4, 4, 4], [0, 3, 1, 0, 0, 0]]
+    found = compared(with_protein(simulate_ions(design), design, values), design).loc[1000]
+    assert found["log2_fold_change"] == pytest.approx(2, abs=0.6)
+    assert found["standard_error"] < 1
+
+
 def test_without_replicates_there_are_fold_changes_only(caplog):
     design = design_of("ab")
     table = compared(simulate_ions(design), design)

@@ -21,6 +21,9 @@ from abundia.data.quantities import Fit
 
 # An ion's doubt is its own one-sided p-value over this, and at most 1: the usual two-sided 5%.
 _CONVINCED = 0.025
+# A witness's samples span this share of the direction that its widest sibling's do. Batches make
+# the direction vary a little on one side alone, and a slope along that is only noise.
+_LEAST_REACH = 0.25
 _CHUNK_CELLS = 1 << 21
 
 
@@ -66,7 +69,7 @@ class Witnesses:
     def _departures(self, direction: Floats, contrast: Contrast) -> tuple[Floats, Floats]:
         """The slope of each ion's residuals along the direction, and its precision."""
         columns = np.flatnonzero(contrast.sides)
-        direction, found = direction[:, columns], np.zeros((2, len(self._group)))
+        direction, found = direction[:, columns], np.zeros((3, len(self._group)))
         for rows in self._chunks:
             weight, along = self._weight[rows][:, columns], direction[self._group[rows]]
             whole = (weight * along**2).sum(axis=1)
@@ -74,5 +77,10 @@ class Witnesses:
             precision = (weight * along**2).sum(axis=1)
             precision *= precision > 1e-9 * whole
             pull = (self._pull[rows][:, columns] * along).sum(axis=1)
-            found[:, rows] = ratio(pull, precision), precision
+            seen = weight > 0
+            reach = along.max(1, where=seen, initial=0) - along.min(1, where=seen, initial=0)
+            found[:, rows] = ratio(pull, precision), precision, reach
+        widest = np.zeros(len(direction))
+        np.maximum.at(widest, self._group, found[2])
+        found *= found[2] >= _LEAST_REACH * widest[self._group]
         return found[0], found[1]
