@@ -70,6 +70,15 @@ def test_a_stronger_ion_on_one_isotope_pulls_only_the_plain_fit_away(measure, cl
     assert measure(added(clean, foreign), method="milac")["error"].median() > 1
 
 
+def test_a_strong_isotope_that_is_drawn_off_its_mass_is_not_taken_for_absent(measure, clean):
+    def displaced(scan):
+        near = MZ[:5][np.abs(FEATURES["apex"][:5] + 3 - scan.time) < 5] + 1.00335 / 2
+        moved = (np.abs(scan.mz[:, None] - near) < 0.01).any(axis=1)
+        return Scan(scan.time, scan.mz + 0.03 * moved, scan.intensity)
+
+    assert measure([displaced(scan) for scan in clean])["error"][:5].abs().median() < 0.2
+
+
 def test_background_on_the_heavy_isotopes_alone_gives_no_intensity(measure):
     heavy = (MZ[:5, None] + np.array([2, 3]) * 1.00335 / 2).ravel()
     background = [Scan(t, heavy, np.full(10, 1e4)) for t in TIMES]

@@ -35,6 +35,9 @@ _ABOVE, _BELOW = 1.8, 3.0
 _OFF_MASS = 2.25  # g: one and a half standard deviations halve a point's weight
 # An absent peak is put at this part of its limit, and trusted less than one that was seen.
 _HIDDEN, _ABSENT_WEIGHT = 0.6, 0.7
+# Floors. A peak expected above this was more likely drawn off its mass by a neighbour than absent,
+# so the weight of its absence falls in proportion.
+_FAINT = 30.0
 # Sigmas from the apex within which signal that the main isotopes agree on is always the ion's.
 _CORE = 1.5
 # The priors: standard deviations of log H and of mu (in sigmas), and their degrees of freedom.
@@ -79,7 +82,8 @@ class _Points:
         excess = (filled - expected) / noise
         excess = np.minimum(np.maximum(excess * (1 / _ABOVE), excess * (-1 / _BELOW)), 1e3)
         weight = self.trust / (noise * (1 + excess**2)) ** 2
-        weight *= self.present | (model > self.hidden)
+        faint = _FAINT * self.floor
+        weight *= np.maximum(self.present, (model > self.hidden) * faint / np.maximum(model, faint))
         return filled - model, noise, weight
 
 
