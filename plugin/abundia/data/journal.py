@@ -57,3 +57,8 @@ def listed(names: Iterable[object], most: int = 5, separator: str = ", ") -> str
     texts = [str(name) for name in names]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return separator.join(texts[:most]) + rest
+
+
+def counted(number: int, thing: str) -> str:
+    """As in "1 run" and "1,200 runs"."""
+    return f"{number:,} {thing}{'s' * int(number != 1)}"

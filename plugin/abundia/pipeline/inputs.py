@@ -11,7 +11,7 @@ import pandas as pd
 from abundia.data.accessions import has_decoy_mark
 from abundia.data.database import Database
 from abundia.data.design import default_design, match_design
-from abundia.data.journal import Journal, listed
+from abundia.data.journal import Journal, counted, listed
 from abundia.data.labels import check_label_free
 from abundia.data.runs import distinct_names
 from abundia.data.tables import (
@@ -216,7 +216,7 @@ def design_for(
         return default_design(runs)
     design = match_design(design, runs, name_of(source), journal)
     journal.info(
-        f"Design: {len(design):,} runs, {design['sample'].nunique():,} samples, "
-        f"{design['condition'].nunique():,} conditions."
+        f"Design: {counted(len(design), 'run')}, {counted(design['sample'].nunique(), 'sample')}, "
+        f"{counted(design['condition'].nunique(), 'condition')}."
     )
     return design

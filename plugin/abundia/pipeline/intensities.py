@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abundia.data.fits import ExampleFit, Extraction
-from abundia.data.journal import Journal
+from abundia.data.journal import Journal, counted
 from abundia.data.peptides import neutral_masses, strip_modifications
 from abundia.data.records import RECORD, Records
 from abundia.data.tables import coded
@@ -239,8 +239,8 @@ def _report_study(
     counts = ions["status"][~ions["decoy"]].value_counts()
     if counts["interfered"] or counts["shared"]:
         journal.info(
-            f"Left without an intensity: {counts['interfered']:,} ions that another hides, and "
-            f"{counts['shared']:,} whose feature went to another form of their peptide."
+            f"Left without an intensity: {counted(counts['interfered'], 'ion')} that another "
+            f"hides, and {counts['shared']:,} whose feature went to another form of the peptide."
         )
 
 

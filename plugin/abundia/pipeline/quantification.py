@@ -10,7 +10,7 @@ from abundia.comparison.suspects import find_suspects
 from abundia.data.database import Database
 from abundia.data.design import samples_of
 from abundia.data.enzymes import ENZYMES, Enzyme
-from abundia.data.journal import Journal, listed
+from abundia.data.journal import Journal, counted, listed
 from abundia.data.quantities import Quantities
 from abundia.data.tables import MEASURES, STANDARDS
 from abundia.errors import IncompatibleInputError, MissingOptionError, OptionError
@@ -95,8 +95,8 @@ def quantify_ions(
     )
     if found.fit is not None and options.method == "latent" and found.fit.stray.any():
         journal.info(
-            f"Left {found.fit.stray.sum():,} values empty that rest on a few ions while most of "
-            "their protein's are missing; see the note 'stray ions'."
+            f"Left {counted(found.fit.stray.sum(), 'value')} empty, for resting on a few ions "
+            "while most of the protein's are missing; see the note 'stray ions'."
         )
     samples = samples_of(design)
     if options.normalisation != "none" and not options.normalise_by:

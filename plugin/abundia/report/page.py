@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from abundia.data.analysis import Analysis, reported_groups
-from abundia.data.journal import listed
+from abundia.data.journal import counted, listed
 from abundia.report import abundance, diagnostics, identification, methods
 from abundia.report.figures import GREY, PALETTE
 from abundia.report.packing import MISSING, STEPS_PER_DOUBLING
@@ -112,7 +112,7 @@ def _design_in_words(analysis: Analysis, samples: Samples | None) -> list[str]:
     if samples is None or analysis.design is None or analysis.details.quantities is None:
         return []
     sizes = samples.table["condition"].value_counts(sort=False)
-    text = f"{_counted(len(samples.table), 'sample')} from {_counted(len(analysis.design), 'run')}"
+    text = f"{counted(len(samples.table), 'sample')} from {counted(len(analysis.design), 'run')}"
     if 1 < len(sizes) < len(samples.table):
         text += f", in the conditions {listed((f'{name} ({n})' for name, n in sizes.items()), 12)}"
     signal = (
@@ -124,10 +124,6 @@ def _design_in_words(analysis: Analysis, samples: Samples | None) -> list[str]:
 def _model_in_words(analysis: Analysis) -> list[str]:
     model = analysis.details.model
     return [f"The model is {model.words.rstrip('.')}."] if model else []
-
-
-def _counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
 
 
 def _summarised(data: dict[str, Any], contrasts: int) -> list[str]:
