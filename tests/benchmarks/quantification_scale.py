@@ -49,7 +49,8 @@ def measure_size(samples, folder):
     pd.DataFrame(design).assign(age=30 + number // 2 % 50).to_csv(folder / "d.csv", index=False)
     given = "-in", folder / "ions.tsv", "-design", folder / "d.csv", "-covariates", "age"
     cost = abundia("compare", *given, "-out_proteins", folder / "proteins.tsv")
-    found = np.log(pd.read_csv(folder / "proteins.tsv", sep="\t").filter(like="abundance_"))
+    table = pd.read_csv(folder / "proteins.tsv", sep="\t", low_memory=False)
+    found = np.log(table.filter(like="abundance_"))
     errors = (found - truth).to_numpy()
     error = np.nanmedian(np.abs(errors - np.nanmean(errors, axis=1, keepdims=True))) / np.log(2)
     per_sample = 1000 * cost.cpu_seconds / samples
