@@ -14,7 +14,7 @@ from measuring import DATA, parse_parts, print_table
 import abundia
 
 sys.path.append(str(Path(__file__).parents[1]))
-from support.browser import chromium, opened
+from support.browser import chromium, opened, traces
 from support.studies import design_of, simulate_ions
 
 
@@ -35,13 +35,15 @@ def figures(analysis, path, browser):
     written, times = time.perf_counter() - start, []
     for _ in range(3):
         with opened(browser, path) as page:
-            usable = page.evaluate("performance.now()") / 1000
+            usable = page.evaluate("performance.getEntriesByName('ready')[0].startTime") / 1000
+            traces(page, "#components")
+            drawn = page.evaluate("performance.now()") / 1000
             start = time.perf_counter()
             page.locator("#rows tr").first.dispatch_event("click")
             page.wait_for_selector("dialog[data-shows]")
-            times.append((usable, time.perf_counter() - start))
-    usable, panel = (sorted(column)[1] for column in zip(*times, strict=True))
-    return [f"{value:.1f}" for value in (path.stat().st_size / 1e6, written, usable, panel)]
+            times.append((usable, drawn, time.perf_counter() - start))
+    medians = (sorted(column)[1] for column in zip(*times, strict=True))
+    return [f"{value:.1f}" for value in (path.stat().st_size / 1e6, written, *medians)]
 
 
 def main():
@@ -49,7 +51,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         path = Path(folder) / "report.html"
         rows = [[part.__name__, *figures(part(), path, browser)] for part in parts.parts]
-    print_table(["Study", "MB", "Written in (s)", "Usable after (s)", "First protein (s)"], rows)
+    seconds = "Written in", "Table after", "First plot after", "A protein opens in"
+    print_table(["Study", "MB", *(f"{name}, s" for name in seconds)], rows)
 
 
 if __name__ == "__main__":

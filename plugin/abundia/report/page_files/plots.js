@@ -6,6 +6,12 @@ const PRINTED_WIDTH = 680;
 const MOST_TICKS = 48;
 const titled = (text, more = {}) => ({ title: { text }, ...more });
 
+// Starting the library takes longer than all the rest, so it waits for the first plot.
+function plotly() {
+  if (!window.Plotly) add(document.head, "script", byId("plotly").textContent);
+  return window.Plotly;
+}
+
 const watcher = new IntersectionObserver(
   (entries) => entries.forEach((entry) => entry.isIntersecting && waiting.get(entry.target)?.()),
   { rootMargin: "200px" },
@@ -30,12 +36,12 @@ function draw(element, traces, layout, onClick) {
     waiting.delete(element);
     watcher.unobserve(element);
     fitHeight(element, styled);
-    Plotly.react(element, traces, styled, { displaylogo: false, modeBarButtons: buttons });
+    plotly().react(element, traces, styled, { displaylogo: false, modeBarButtons: buttons });
     element.removeAllListeners("plotly_click");
     if (onClick) element.on("plotly_click", (event) => onClick(event.points[0]));
   });
   if (element.data || element.closest("dialog")) waiting.get(element)();
-  else watcher.observe(element);
+  else if (document.body.dataset.ready) watcher.observe(element);
 }
 
 // Names that do not fit side by side are turned upright, and the plot grows by their length.
@@ -60,7 +66,7 @@ async function exportPlot(figure) {
   const element = figure.querySelector(".plot");
   waiting.get(element)?.();
   const size = { width: element.clientWidth, height: element.clientHeight };
-  const svg = await Plotly.toImage(element, { format: "svg", imageDataOnly: true, ...size });
+  const svg = await plotly().toImage(element, { format: "svg", imageDataOnly: true, ...size });
   const title = figure.querySelector("figcaption span").textContent;
   download(`${element.id || title.replace(/[^\p{L}\p{N}]+/gu, "_")}.svg`, "image/svg+xml", svg);
 }
@@ -73,7 +79,7 @@ function startPlots() {
     button.onclick = () => exportPlot(button.closest("figure"));
   }
   const resize = (width) =>
-    document.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.relayout(plot, { width }));
+    document.querySelectorAll(".js-plotly-plot").forEach((plot) => plotly().relayout(plot, { width }));
   addEventListener("resize", () => resize(null));
   addEventListener("beforeprint", () => {
     [...waiting.values()].forEach((show) => show());

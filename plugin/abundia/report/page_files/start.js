@@ -7,4 +7,6 @@ byId("protein").addEventListener("click", (event) => {
 startPlots();
 Promise.all([startResults().then(startTable), startSamples()]).then(() => {
   document.body.dataset.ready = "yes";
+  performance.mark("ready");
+  for (const element of waiting.keys()) watcher.observe(element);
 });
