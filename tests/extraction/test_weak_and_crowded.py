@@ -149,7 +149,7 @@ def test_the_index_finds_what_a_search_of_every_peak_finds():
     counts = rng.integers(0, 60, 50)
     mz, mobility = rng.uniform([[400], [0.8]], [[402], [1.2]], (2, counts.sum()))
     number, frame = np.arange(counts.sum(), dtype=np.float32), np.arange(50).repeat(counts)
-    index = PeakIndex(Frames(np.arange(50.0), np.r_[0, counts.cumsum()], mz, number, mobility))
+    index = PeakIndex.of(Frames(np.arange(50.0), np.r_[0, counts.cumsum()], mz, number, mobility))
     centre, first, count = (
         rng.uniform(400, 402, 40),
         rng.integers(0, 30, 40),

@@ -11,6 +11,7 @@ from queue import LifoQueue
 from typing import Any, Protocol
 
 from abundia.errors import AbundiaError, IncompatibleInputError, InputCorruptError, OptionError
+from abundia.execution.memory import collect_rarely
 from abundia.version import __version__
 
 Call = Callable[[Path], Any]
@@ -50,7 +51,7 @@ class Processes:
 
         while self._count < threads:
             executor = ProcessPoolExecutor(
-                1, initializer=_end_with_parent, initargs=(os.getpid(),), env=_ONE_THREAD
+                1, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
             )
             self._stack.callback(executor.shutdown, kill_workers=True)
             self._idle.put(executor)
@@ -127,6 +128,11 @@ def _checked(version: str, call: Call, path: Path) -> Any:
             f"{path}: memory ran out while working on it. Use fewer -threads, or a machine with "
             "more memory."
         ) from error
+
+
+def _start_worker(parent: int) -> None:
+    collect_rarely()
+    _end_with_parent(parent)
 
 
 def _end_with_parent(parent: int) -> None:

@@ -26,7 +26,7 @@ def is_profile(peaks: Peaks, stated: str) -> bool:
     if np.count_nonzero(even) > 0.3 * len(even):
         return True
     # Where zeros were left out, the grid may show only across the tallest peaks.
-    top = int(np.clip(intensity.argmax(), 2, len(mz) - 3))
+    top = min(max(int(intensity.argmax()), 2), len(mz) - 3)
     broad = min(intensity[top - 1], intensity[top + 1]) > intensity[top] / 5
     return bool(broad and _even_steps(mz[top - 2 : top + 3], _WIDEST_STEP).all())
 
@@ -42,7 +42,7 @@ def centroided(peaks: Peaks, stated: str) -> Peaks:
     if is_profile(peaks, stated):
         return gaussian_apexes(peaks)[:2]
     positive = intensity > 0
-    return mz[positive], intensity[positive]
+    return peaks if positive.all() else (mz[positive], intensity[positive])
 
 
 def _local_maxima(values: Floats) -> Integers:

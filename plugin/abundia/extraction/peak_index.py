@@ -1,5 +1,6 @@
 """Finding the MS1 peaks in many windows of m/z, time and ion mobility at once."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -40,18 +41,28 @@ class Hits(NamedTuple):
     mobility: Floats | None
 
 
+@dataclass(frozen=True, eq=False)
 class PeakIndex:
     """The peaks of one series of frames. `floor` is the weakest that each would have recorded."""
 
-    def __init__(self, frames: Frames) -> None:
-        self.times, self.floor, self._offsets = frames.times, _floors(frames), frames.offsets
-        self._intensity, self._mobility = frames.intensity, frames.mobility
-        self._starts = np.append(frames.offsets[:-1:_BLOCK], frames.offsets[-1])
-        self._keys = np.ascontiguousarray(frames.mz, float).view(np.int64) & ~_PLACE
-        places = np.arange(np.diff(self._starts).max(initial=0))
-        for keys in np.split(self._keys, self._starts[1:-1]):
-            keys |= places[: len(keys)]
-            keys.sort(kind="stable")  # which merges the scans, as they are in order already
+    times: Floats
+    floor: Floats
+    _offsets: Integers
+    _starts: Integers
+    _keys: Integers
+    _intensity: Floats
+    _mobility: Floats | None = None
+
+    @classmethod
+    def of(cls, frames: Frames) -> "PeakIndex":
+        starts = np.append(frames.offsets[:-1:_BLOCK], frames.offsets[-1])
+        keys = np.ascontiguousarray(frames.mz, float).view(np.int64) & ~_PLACE
+        places = np.arange(np.diff(starts).max(initial=0))
+        for block in np.split(keys, starts[1:-1]):
+            block |= places[: len(block)]
+            block.sort(kind="stable")  # which merges the scans, as they are in order already
+        peaks = frames.offsets, starts, keys, frames.intensity, frames.mobility
+        return cls(frames.times, _floors(frames), *peaks)
 
     @property
     def has_mobility(self) -> bool:
@@ -73,7 +84,7 @@ class PeakIndex:
         first, end, mz, margin = first[order], end[order], mz[order], margin[order]
         limits = (mz + margin * np.array([[-1], [1]])).clip(0).view(np.int64) & ~_PLACE
         limits[1] |= _PLACE
-        parts = [(np.empty(0, np.int64),) * 4]
+        parts: list[tuple[Integers, ...]] = [(np.empty(0, np.int64),) * 4]
         for block in range(
             first.min(initial=len(self.times)) // _BLOCK, -(-end.max(initial=0) // _BLOCK)
         ):

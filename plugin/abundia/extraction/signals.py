@@ -26,13 +26,26 @@ class Signals:
     profiles: dict[float, PeakIndex] = field(default_factory=dict)
     rho: tuple[Floats, Floats] | None = None
 
+    def stored(self) -> list[list[np.ndarray]]:
+        """The `centroids` as plain arrays: a voltage, then the fields of its index."""
+        return [
+            [np.array(voltage), *(array for array in vars(index).values() if array is not None)]
+            for voltage, index in self.centroids.items()
+        ]
+
+    @classmethod
+    def restored(cls, stored: list[list[np.ndarray]]) -> "Signals":
+        return cls({float(voltage): PeakIndex(*fields) for voltage, *fields in stored}, {})
+
 
 def centroid_signals(spectra: Spectra) -> Signals:
     """From spectra that were centroided while they were read."""
     found = arrange_scans(spectra)
     mobility = any(frames.mobility is not None for frames in found.series.values())
     facts = {"mobility": mobility, "stitched": found.stitched, "left_out": float(found.left_out)}
-    return Signals({voltage: PeakIndex(frames) for voltage, frames in found.series.items()}, facts)
+    return Signals(
+        {voltage: PeakIndex.of(frames) for voltage, frames in found.series.items()}, facts
+    )
 
 
 def profile_signals(spectra: Spectra) -> Signals:
@@ -55,7 +68,7 @@ def profile_signals(spectra: Spectra) -> Signals:
     if series.keys() != signals.centroids.keys() or not (known := np.isfinite(width)).any():
         return signals
     strong = known & (height >= np.quantile(height[known], 0.75))
-    profiles = {voltage: PeakIndex(frames) for voltage, frames in series.items()}
+    profiles = {voltage: PeakIndex.of(frames) for voltage, frames in series.items()}
     return replace(
         signals, profiles=profiles, rho=running_median(centre[strong], width[strong], 50)
     )

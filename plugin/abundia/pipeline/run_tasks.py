@@ -1,6 +1,5 @@
 """The work on one spectra file. Tasks take and give plain tables, so that they run anywhere."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +43,7 @@ def measure_run(path: Path, inputs: Tables, options: ExtractionOptions) -> Table
     formats = {"file_format": spectra.file_format, "id_format": spectra.id_format}
     native_id = np.append(spectra.headers["native_id"].to_numpy(object), "")[placed.psms["row"]]
     if options.method != "milac_profile":
-        scratch.keep(path, replace(spectra, headers=spectra.ms1))
+        scratch.keep(path, signals.stored())
     del spectra
 
     psms = placed.psms.assign(peptide=psms["peptide"], probability=psms["probability"])
@@ -71,7 +70,8 @@ def match_run(path: Path, inputs: Tables, options: ExtractionOptions) -> Tables:
 
     The other inputs are the `taken` features, the `alignment` and the run's calibration.
     """
-    signals = _signals(path, scratch.take(path, Spectra) or _read(path, options), options)
+    kept = scratch.take(path)
+    signals = Signals.restored(kept) if kept else _signals(path, _read(path, options), options)
     if not signals.centroids:
         raise IncompatibleInputError(f"{path}: it changed while it was read. Run the job again.")
     meter = Meter(signals, Calibration.from_tables(inputs), options)

@@ -80,7 +80,9 @@ def learn(example: str, record: Record) -> Template | None:
         return None
     pattern = unread.join(_pattern(part, gaps, set(captured)) for part in marked)
     places = [(*captured, *fixed).index(value) for value in values]
-    pick = itemgetter(*places) if len(places) > 1 else lambda row: [row[at] for at in places]
+    # With one place, itemgetter would give no tuple.
+    few = slice(places[0], places[0] + 1) if places else slice(0)
+    pick = itemgetter(*places) if len(places) > 1 else itemgetter(few)
     return Template(re.compile(pattern + r"[ \t\r\n]*+").match, shape, fixed, pick)
 
 

@@ -39,6 +39,8 @@ _LIMITS = Limits(
 _INDEX_ENTRY = Record(lambda offset: (None, ()))
 _MZML, _MZXML, _NO_NATIVE_IDS = "MS:1000584", "MS:1000566", "MS:1000824"
 _FIRST_NUMBER = len(FIELDS) - len(NUMBERS)
+# Room is first made for a peak per so many bytes of the file, which spares most runs a copy.
+_BYTES_PER_PEAK, _MOST_ROOM = 16, 1 << 25
 
 
 def check_spectra(path: PathLike) -> str:
@@ -82,7 +84,7 @@ def parse_spectra(path: PathLike, reduce: Reduction | None, templates: bool) -> 
     record = scan_elements.MZXML_RECORD if mzxml else scan_elements.mzml_record(groups)
     records = {"scan" if mzxml else "spectrum": record, "offset": _INDEX_ENTRY}
     others = ("referenceableParamGroup", "sourceFile", "chromatogram")
-    scans, id_formats = _Scans(reduce), set[str]()
+    scans, id_formats = _Scans(reduce, Path(path).stat().st_size), set[str]()
     for name, element, described in stream_records(path, records, others, _LIMITS, templates):
         try:
             if name == "referenceableParamGroup":
@@ -105,9 +107,9 @@ def parse_spectra(path: PathLike, reduce: Reduction | None, templates: bool) -> 
 class _Peaks:
     """All MS1 peaks, end to end. Room that is never written to takes no memory."""
 
-    def __init__(self) -> None:
+    def __init__(self, room: int) -> None:
         self.offsets = [0]
-        self._arrays: list[Floats] = [np.empty(0), np.empty(0, np.float32)]
+        self._arrays: list[Floats] = [np.empty(room), np.empty(room, np.float32)]
 
     def add(self, *arrays: Floats) -> None:
         """A scan's m/z and intensities, and perhaps its mobilities."""
@@ -128,12 +130,12 @@ class _Peaks:
 class _Scans:
     """Collects the headers of all scans, and the arrays of the MS1 scans."""
 
-    def __init__(self, reduce: Reduction | None) -> None:
+    def __init__(self, reduce: Reduction | None, size: int) -> None:
         self._reduce, self._decoder = reduce, ArrayDecoder()
         self._texts: list[str] = []
         self._numbers: list[float] = []
         self._windows: list[tuple[int, float, float]] = []
-        self._peaks = _Peaks()
+        self._peaks = _Peaks(min(size // _BYTES_PER_PEAK, _MOST_ROOM))
 
     def add(self, layout: Layout, values: Sequence[str]) -> None:
         name, configuration, filter_, stated_level, stated_points, time = values[:_FIRST_NUMBER]
