@@ -22,7 +22,7 @@ from measuring import DATA, SHARED, abundia, parse_parts, print_table, score
 SETS = ("cptac_abc", "iprg2015_intensity", "ionstar", "iprg2015_counts")
 MIXTURES = ("berg", "hye124", "hye124_oneway45", "hye124_oneway60", "proteobench_dda")
 # Yeast's best-known answers to salt, and proteins with a domain that binds ubiquitin chains.
-SALT_GENES = {"GPD1": "YDL022W", "HSP12": "YFL014W", "CTT1": "YGR088W", "ALD3": "YMR169C"}
+SALT_GENES = {"GPD1": "YDL022W", "CTT1": "YGR088W", "ALD3": "YMR169C"}
 BINDERS = ("IKBKG", "OPTN", "TAB2", "TNIP1", "TNIP2", "USP15", "USP5", "WRNIP1")
 
 

@@ -20,7 +20,7 @@ import numpy as np
 import pandas as pd
 from measuring import ONE_THREAD, SHARED, abundia, measure, parse_parts, print_table
 
-RELEASE, SEED = "b8f13cc", 77
+RELEASE, SEED, REPEATS = "b8f13cc", 77, 3
 STUDIES = {
     "study77": "",
     "tables200": "--runs 200 --spectra 0 --tables",
@@ -96,14 +96,16 @@ def six_runs(data, out):
 
 def threads(data, out):
     words, rows, outputs = job(study(data, "study77"), out, ALL_OUTPUTS), [], set()
-    for count in (1, 2):
-        start = time.perf_counter()
-        cost = abundia(*words, "-threads", count)
-        wall = time.perf_counter() - start
-        rows.append((count, f"{wall:.1f} s", f"{cost.cpu_seconds:.0f} s"))
-        outputs.add(tuple((out / name).read_bytes() for name in ("r.mzTab", "i.tsv", "c.tsv")))
+    for _ in range(REPEATS):
+        walls = []
+        for count in (1, 2):
+            start = time.perf_counter()
+            abundia(*words, "-threads", count)
+            walls.append(time.perf_counter() - start)
+            outputs.add(tuple((out / name).read_bytes() for name in ("r.mzTab", "i.tsv", "c.tsv")))
+        rows.append((*(f"{wall:.1f} s" for wall in walls), f"{walls[0] / walls[1]:.2f}"))
     assert len(outputs) == 1, "the results depend on -threads"
-    print_table(["Threads", "Wall time", "CPU"], rows)
+    print_table(["Wall time, one thread", "Two", "Ratio"], rows)
 
 
 def growth(folder, out, outputs, sizes, *more):

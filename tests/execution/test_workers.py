@@ -59,6 +59,16 @@ def test_threads_and_file_order_change_nothing_in_a_script_without_a_guard(
     assert done.stdout == "started\n" + expected.to_csv(lineterminator="\n")
 
 
+@pytest.mark.parametrize(("room", "times"), [(1 << 32, 1), (-1, 2)])
+def test_spectra_are_read_again_only_where_their_peaks_find_no_room(
+    simulated, expected, reads, monkeypatch, room, times
+):
+    monkeypatch.setattr("abundia.execution.scratch.MOST_BYTES", room)
+    monkeypatch.setattr("abundia.execution.scratch.SPARE_BYTES", 0)
+    same(extract(simulated.ids, simulated.spectra), expected)
+    assert len(reads) == times * len(simulated.spectra)
+
+
 def test_an_interrupted_job_resumes(simulated, expected, tmp_path, reads, monkeypatch):
     options, counted = ExtractionOptions(cache=tmp_path / "cache"), run_tasks.read_spectra
 

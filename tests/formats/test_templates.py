@@ -8,6 +8,7 @@ import pytest
 
 from abundia.errors import AbundiaError, InputCorruptError
 from abundia.formats.files import xml_records
+from abundia.formats.files.xml_templates import Record, learn
 from support.both_paths import assert_alike, parser_for
 from support.resources import shared
 from support.scan_files import term
@@ -150,3 +151,12 @@ def test_an_odd_value_anywhere_is_read_or_gets_a_message(tmp_path, name, odd):
         except AbundiaError as error:
             outcomes.add(str(error).partition(": ")[0])
     assert outcomes == {"read", str(tmp_path / name)}
+
+
+def test_long_markup_that_differs_in_one_letter_does_not_fit():
+    record = Record(lambda scan: (scan[0].get("name"), [scan.get("id")]), frozenset({"name"}))
+    example = f'<scan id="7"><term name="{"x" * 100} in seconds"/></scan>'
+    template = learn(example, record)
+    other = example.replace('"7"', '"80"')
+    assert template.read(other, 0) == ((f"{'x' * 100} in seconds", ("80",)), len(other))
+    assert template.read(other.replace("seconds", "minutes"), 0) is None

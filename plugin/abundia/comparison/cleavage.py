@@ -20,8 +20,9 @@ def semi_specific(table: pd.DataFrame, database: Database, enzyme: Enzyme) -> Fl
     grouped = table.groupby(["sequence", "proteins"], observed=True)
     pairs = grouped.size().index.to_frame(index=False)
     lenient = replace(enzyme, not_before="")
+    proteins = {cell: database.sequences_of(split_list(cell)) for cell in set(pairs["proteins"])}
     semi = [
-        _is_semi(peptide, database.sequences_of(split_list(cell)), lenient)
+        _is_semi(peptide, proteins[cell], lenient)
         for peptide, cell in zip(
             strip_modifications(pairs["sequence"]), pairs["proteins"], strict=True
         )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -27,7 +28,7 @@ RESIDUE_MASS = {
 _MASS_OF_LETTER = np.array([RESIDUE_MASS.get(chr(code), np.nan) for code in range(128)])
 _TAG = r"\[[^\[\]]+\]"
 _PROFORMA = re.compile(rf"(?:((?:{_TAG})+)-)?((?:[A-Z](?:{_TAG})*)+)(?:-((?:{_TAG})+))?")
-_RESIDUE = re.compile(rf"([A-Z])((?:{_TAG})*)")
+_TAGS = re.compile(rf"((?:{_TAG})+)")
 _DECORATION = re.compile(rf"{_TAG}|-")
 
 
@@ -58,9 +59,10 @@ def parse_proforma(sequence: str) -> Peptidoform:
         raise ValueError("it is not ProForma, such as PEPM[+15.9949]K or [+42.0106]-SEK")
     if "[" not in sequence:
         return Peptidoform(sequence, {})
-    residues, tags = zip(*_RESIDUE.findall(match[2]), strict=True)
-    tagged = enumerate((match[1], *tags, match[3]))
-    return Peptidoform("".join(residues), {at: _shift(text) for at, text in tagged if text})
+    parts = _TAGS.split(match[2])
+    residues, ends = "".join(parts[::2]), accumulate(map(len, parts[:-1:2]))
+    tagged = (0, match[1]), *zip(ends, parts[1::2], strict=True), (len(residues) + 1, match[3])
+    return Peptidoform(residues, {at: _shift(text) for at, text in tagged if text})
 
 
 def are_proforma(sequences: list[str]) -> bool:
@@ -88,8 +90,9 @@ def write_proforma(residues: str, shifts: Mapping[int, float]) -> str:
     tags = {at: f"[{snap_mass(mass):+.4f}]" for at, mass in shifts.items() if abs(mass) > 0.002}
     if not tags:
         return residues
-    body = "".join(residue + tags.get(at, "") for at, residue in enumerate(residues, 1))
-    end = len(residues) + 1
+    body, end = residues, len(residues) + 1
+    for at in sorted((at for at in tags if 0 < at < end), reverse=True):
+        body = body[:at] + tags[at] + body[at:]
     return (tags[0] + "-" if 0 in tags else "") + body + ("-" + tags[end] if end in tags else "")
 
 

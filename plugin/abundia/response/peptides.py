@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from abundia.data.arrays import Flags, Integers
 from abundia.data.enzymes import ENZYMES, TRYPSIN, Enzyme
@@ -92,19 +93,25 @@ def with_unseen(seen: Peptides, theoretical: Peptides) -> tuple[Peptides, Flags]
     """The `seen` peptides followed by the other theoretical ones, and which are theoretical."""
     size = len(seen.text)
     found, possible = seen.start * size + seen.end, theoretical.start * size + theoretical.end
-    unseen = theoretical[~np.isin(possible, found)]
-    expected = np.r_[np.isin(found, possible), np.ones(len(unseen), dtype=bool)]
+    place, missing = pd.Index(possible).get_indexer(found), np.ones(len(possible), dtype=bool)
+    missing[place[place >= 0]] = False
+    unseen = theoretical[missing]
+    expected = np.r_[place >= 0, np.ones(len(unseen), dtype=bool)]
     start, end = np.r_[seen.start, unseen.start], np.r_[seen.end, unseen.end]
     return Peptides(seen.text, start, end, np.r_[seen.protein, unseen.protein]), expected
 
 
 def cleavage_sites(codes: Integers, enzyme: Enzyme) -> Flags:
     """Whether the enzyme cuts just before each position of a text."""
-    after, before, blocked = (
-        np.isin(np.arange(TERMINUS + 1), _encoded(residues))
-        for residues in (enzyme.after, enzyme.before, enzyme.not_before)
-    )
-    return np.r_[False, after[codes[:-1]] & ~blocked[codes[1:]] | before[codes[1:]]]
+    after, before, blocked = np.zeros((3, len(codes)), dtype=bool)
+    for flags, residues in (
+        (after, enzyme.after),
+        (before, enzyme.before),
+        (blocked, enzyme.not_before),
+    ):
+        for code in _encoded(residues):
+            flags |= codes == code
+    return np.r_[False, after[:-1] & ~blocked[1:] | before[1:]]
 
 
 def recognise_enzyme(seen: Peptides) -> Enzyme:
@@ -136,7 +143,7 @@ def _by_last_residue(last: Integers) -> Enzyme:
 
 
 def _encoded(text: str) -> Integers:
-    return _CODES[np.frombuffer(text.encode(), np.uint8)]
+    return np.frombuffer(text.encode().translate(_CODES.tobytes()), np.uint8)
 
 
 def _joined(proteins: Sequence[str]) -> tuple[str, Integers]:

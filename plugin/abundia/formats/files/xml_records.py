@@ -139,17 +139,17 @@ class _Templates:
         found: list[Description] = []
         while True:
             for template in self._recent:
-                if match := template.match(text, at):
+                if read := template.read(text, at):
                     break
             else:
                 if not (known := self._look_up(text, at)):
                     return found, at
-                template, match = known
+                template, read = known
                 self._recent = [template, *self._recent[: _RECENT - 1]]
-            found.append((template.shape, template.pick(match.groups() + template.fixed)))
-            at = match.end()
+            description, at = read
+            found.append(description)
 
-    def _look_up(self, text: str, at: int) -> tuple[Template, re.Match[str]] | None:
+    def _look_up(self, text: str, at: int) -> tuple[Template, tuple[Description, int]] | None:
         if not text.startswith(self._start_tag, at):
             return None
         if (end := text.find(self._end_tag, at)) < 0:
@@ -158,8 +158,8 @@ class _Templates:
         key = text.count('"', at, head if head > at else end)
         alike = self._alike[key]
         for template in alike:
-            if match := template.match(text, at):
-                return template, match
+            if read := template.read(text, at):
+                return template, read
         self._misses[key] += 1
         due = self._misses[key] % _SIGHTINGS_PER_LESSON == 0
         if not due or len(alike) == _MAX_ALIKE or self._lessons == _MAX_LESSONS:
@@ -168,7 +168,7 @@ class _Templates:
             return None
         self._lessons += 1
         learned = learn(text[at : end + len(self._end_tag)], self._record)
-        if learned and (match := learned.match(text, at)):
+        if learned and (read := learned.read(text, at)):
             alike.append(learned)
-            return learned, match
+            return learned, read
         return None

@@ -17,6 +17,7 @@ from lxml import etree
 
 # What a record's markup says (anything), and its values as written.
 Description = tuple[Any, Sequence[str]]
+Picker = Callable[[tuple[str, ...]], Sequence[str]]
 _NAME = r"[A-Za-z_][\w.-]*+"
 _TOKEN = re.compile(
     rf"""(?P<before>\s{_NAME}\s*=\s*(?P<quote>["']))(?P<value>[^<]*?)(?=(?P=quote))"""
@@ -26,6 +27,8 @@ _MARK = "\ue000"  # from Unicode's private area
 _ENTITY = "&(?:amp|lt|gt|quot|apos);"
 # Compiling takes a few microseconds per character.
 _MAX_MARKUP = 100_000
+# Patterns compare a character at a time. Longer markup is quicker to cut out and compare whole.
+_LONG_MARKUP = 60
 
 
 @dataclass(frozen=True)
@@ -46,14 +49,26 @@ class Record:
     unread: Callable[[str], str] = lambda head: ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Template:
-    """`pick(match.groups() + fixed)` are the values that `describe` gives for a matched record."""
+    """Of a match's groups followed by `fixed`, `pick` takes the values that `describe` gives.
 
-    match: Callable[[str, int], re.Match[str] | None]
+    `stretches` takes the groups that stand for constant markup, which must equal `markup`.
+    """
+
+    pattern: re.Pattern[str]
     shape: Any
     fixed: tuple[str, ...]
-    pick: Callable[[tuple[str, ...]], Sequence[str]]
+    pick: Picker
+    stretches: Picker
+    markup: Sequence[str]
+
+    def read(self, text: str, at: int) -> tuple[Description, int] | None:
+        """The description and the end of the record at a position, if it fits."""
+        match = self.pattern.match(text, at)
+        if match and self.stretches(groups := match.groups()) == self.markup:
+            return (self.shape, self.pick(groups + self.fixed)), match.end()
+        return None
 
 
 def learn(example: str, record: Record) -> Template | None:
@@ -78,12 +93,19 @@ def learn(example: str, record: Record) -> Template | None:
     fixed = tuple(value for value in dict.fromkeys(values) if value not in captured)
     if any(_MARK in value for value in fixed):
         return None
-    pattern = unread.join(_pattern(part, gaps, set(captured)) for part in marked)
-    places = [(*captured, *fixed).index(value) for value in values]
-    # With one place, itemgetter would give no tuple.
-    few = slice(places[0], places[0] + 1) if places else slice(0)
-    pick = itemgetter(*places) if len(places) > 1 else itemgetter(few)
-    return Template(re.compile(pattern + r"[ \t\r\n]*+").match, shape, fixed, pick)
+    groups: list[str] = []
+    pattern = unread.join(_pattern(part, gaps, set(captured), groups) for part in marked)
+    stretches = _picker([at for at, group in enumerate(groups) if _MARK not in group])
+    places = {value: at for at, value in enumerate((*groups, *fixed))}
+    pick, markup = _picker([places[value] for value in values]), stretches(tuple(groups))
+    return Template(re.compile(pattern + r"[ \t\r\n]*+"), shape, fixed, pick, stretches, markup)
+
+
+def _picker(places: list[int]) -> Picker:
+    if len(places) > 1:
+        return itemgetter(*places)
+    # Of one place, itemgetter would make no tuple.
+    return itemgetter(slice(places[0], places[0] + 1) if places else slice(0))
 
 
 def _with_markers(markup: str, constants: frozenset[str], gaps: list[str]) -> str:
@@ -103,12 +125,17 @@ def _with_markers(markup: str, constants: frozenset[str], gaps: list[str]) -> st
     return _TOKEN.sub(replace, markup)
 
 
-def _pattern(marked: str, gaps: list[str], captured: set[str]) -> str:
+def _pattern(marked: str, gaps: list[str], captured: set[str], groups: list[str]) -> str:
+    """The marker or the markup that each of its groups stands for is added to `groups`."""
     pieces = marked.split(_MARK)
     for at, piece in enumerate(pieces):
-        if at % 2 == 0:
+        if at % 2 == 0 and len(piece) > _LONG_MARKUP:
+            groups.append(piece)
+            pieces[at] = f"((?s:.{{{len(piece)}}}+))"
+        elif at % 2 == 0:
             pieces[at] = re.escape(piece)
-        elif f"{_MARK}{piece}{_MARK}" in captured:
+        elif (marker := f"{_MARK}{piece}{_MARK}") in captured:
+            groups.append(marker)
             # A value that is read must not need expanding.
             pieces[at] = f"({gaps[int(piece)].partition('(?:')[0]})"
         else:

@@ -30,7 +30,8 @@ def read_fasta(path: PathLike, journal: Journal | None = None) -> Database:
     for number, entry in enumerate(entries, 1):
         header, _, body = entry.partition("\n")
         accession, description = [*header.split(maxsplit=1), "", ""][:2]
-        sequence = _FILLER.sub("", body).upper()
+        letters = body.replace("\n", "")
+        sequence = (letters if letters.isalpha() else _FILLER.sub("", letters)).upper()
         if not accession or (sequence and not (sequence.isascii() and sequence.isalpha())):
             raise InputCorruptError(
                 f"{path}: entry {number} ('{accession}') has no name, or has characters that are "
