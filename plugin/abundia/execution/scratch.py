@@ -17,7 +17,7 @@ import numpy as np
 from abundia.execution.shelf import SPARE_BYTES
 
 Made = list[list[np.ndarray]]
-# Some thirty runs. The folder of temporary files may itself be in memory.
+# Some forty runs. The folder of temporary files may itself be in memory.
 MOST_BYTES = 1 << 32
 _FOLDER: ContextVar[Path | None] = ContextVar("scratch", default=None)
 

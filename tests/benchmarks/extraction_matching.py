@@ -1,7 +1,6 @@
-"""Simulated studies: what matching between runs gains and risks, and how costs grow with runs.
+"""What matching between runs gains and risks, in a simulated study.
 
-python tests/benchmarks/extraction_studies.py matching [--proteins 600] [--seed 1]
-python tests/benchmarks/extraction_studies.py scale [--proteins 100] [--seed 1]
+python tests/benchmarks/extraction_matching.py [--proteins 600] [--seed 1]
 """
 
 import argparse
@@ -9,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from measuring import abundia, print_table
+from measuring import print_table
 
 from abundia import ExtractionOptions, run
 from abundia.pipeline.demo import write_experiment
@@ -18,7 +17,7 @@ from abundia.simulation.recovery import measure_transfers
 
 
 def matching(folder, seed, proteins):
-    experiment = simulate_experiment(seed, proteins or 600, replicates=2, absent=0.3)
+    experiment = simulate_experiment(seed, proteins, replicates=2, absent=0.3)
     files, rows = write_experiment(experiment, folder), []
     for fdr in (0, 0.01, 0.05):
         analysis = run(*files, extraction=ExtractionOptions(transfer_fdr=fdr, cache=folder / "c"))
@@ -46,24 +45,10 @@ def protein_figures(experiment, analysis):
     )
 
 
-def scale(folder, seed, proteins):
-    ids, spectra = write_experiment(simulate_experiment(seed, proteins or 100, 50), folder)
-    rows, out = [], folder / "ions.tsv"
-    for step, note in ((10, ""), (1, ""), (1, ", again from the cache")):
-        files = "-ids", *ids[::step], "-in", *spectra[::step]
-        cost = abundia("extract", *files, "-cache", folder / f"cache{step}", "-out", out)
-        count, ions = len(ids[::step]), out.read_bytes().count(b"\n") - 1
-        costs = f"{cost.cpu_seconds:.0f} s", f"{cost.peak_megabytes:.0f} MB"
-        rows.append((f"{count}{note}", f"{ions:,}", *costs))
-    print_table(("Runs", "Ions", "CPU", "Memory"), rows)
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("study", choices=("matching", "scale"))
-    parser.add_argument("--proteins", type=int)
+    parser.add_argument("--proteins", type=int, default=600)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        study = matching if arguments.study == "matching" else scale
-        study(Path(scratch), arguments.seed, arguments.proteins)
+        matching(Path(scratch), arguments.seed, arguments.proteins)
