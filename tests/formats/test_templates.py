@@ -160,3 +160,11 @@ def test_long_markup_that_differs_in_one_letter_does_not_fit():
     other = example.replace('"7"', '"80"')
     assert template.read(other, 0) == ((f"{'x' * 100} in seconds", ("80",)), len(other))
     assert template.read(other.replace("seconds", "minutes"), 0) is None
+
+
+def test_an_element_that_is_read_by_itself_is_not_hidden_inside_a_record(tmp_path):
+    stray = '<ProteinHit id="PH_0" accession="Q"/></PeptideHit>'
+    text = some_records(lambda record: record.replace("</PeptideHit>", stray))(FILES["a.idXML"]())
+    parse = read(tmp_path, "a.idXML", text)
+    assert "Q" in set(parse(False).psms["proteins"])
+    assert_alike(parse(True), parse(False))

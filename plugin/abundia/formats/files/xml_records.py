@@ -8,7 +8,7 @@ the parser meets its ticket, which it does not inside a comment.
 import re
 import uuid
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import TypeVar
 
 from abundia.errors import InputCorruptError
@@ -48,7 +48,7 @@ def with_fallback(read: Callable[[bool], Result]) -> Result:
 def stream_records(
     path: PathLike,
     records: Mapping[str, Record],
-    others: Iterable[str] = (),
+    others: Collection[str] = (),
     limits: Limits = RESULTS,
     templates: bool = True,
 ) -> Iterator[tuple[str, Element, list[Description]]]:
@@ -57,7 +57,7 @@ def stream_records(
     Elements named in `others` come whole and with no description. For records, only the element's
     place in the document has meaning. With `templates`, line numbers are wrong.
     """
-    lifter = _Lifter(records)
+    lifter = _Lifter(records, others)
     markup = lifter.lift(text_chunks(path, _CHUNK_BYTES)) if templates else text_chunks(path)
     names = (*records, lifter.ticket)
     tags = [f"{{*}}{name}" for name in names]
@@ -83,9 +83,10 @@ def stream_records(
 class _Lifter:
     """Takes the records that templates match out of a file's text."""
 
-    def __init__(self, records: Mapping[str, Record]) -> None:
+    def __init__(self, records: Mapping[str, Record], others: Collection[str]) -> None:
         self.ticket = f"lifted{uuid.uuid4().hex}"
-        self._kinds = {name: _Templates(name, record) for name, record in records.items()}
+        streamed = re.compile(rf"<(?:[\w.-]++:)?(?:{'|'.join([*records, *others])})[ \t\r\n/>]")
+        self._kinds = {name: _Templates(name, record, streamed) for name, record in records.items()}
         self._opening = re.compile(rf"<({'|'.join(records)})[ \t\r\n>]")
         self._lifted: dict[int, tuple[str, list[Description]]] = {}
         self._issued = 0
@@ -127,7 +128,8 @@ class _Lifter:
 class _Templates:
     """The templates of one kind of record, found by the number of attributes in them."""
 
-    def __init__(self, name: str, record: Record) -> None:
+    def __init__(self, name: str, record: Record, streamed: re.Pattern[str]) -> None:
+        self._streamed = streamed
         self._record, self._start_tag, self._end_tag = record, f"<{name}", f"</{name}>"
         self._alike: dict[int, list[Template]] = defaultdict(list)
         self._recent: list[Template] = []
@@ -164,8 +166,8 @@ class _Templates:
         due = self._misses[key] % _SIGHTINGS_PER_LESSON == 0
         if not due or len(alike) == _MAX_ALIKE or self._lessons == _MAX_LESSONS:
             return None
-        if text.find(self._start_tag + " ", at + 1, end) >= 0:
-            return None
+        if self._streamed.search(text, at + 1, end):
+            return None  # a template would hide that element from the reader
         self._lessons += 1
         learned = learn(text[at : end + len(self._end_tag)], self._record)
         if learned and (read := learned.read(text, at)):
