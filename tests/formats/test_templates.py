@@ -115,7 +115,7 @@ def test_nested_scans_keep_their_order(tmp_path, lifted):
     assert sum(lifted) == COUNT / 2
 
 
-@pytest.mark.parametrize("damage", ["<", '"', "</a>", "&", "\0"])
+@pytest.mark.parametrize("damage", ["<", '"', "</a>", "&", "&amt;", "\0"])
 @pytest.mark.parametrize("name", FILES)
 def test_damage_late_in_a_file_is_found_at_its_line(tmp_path, name, damage):
     text = FILES[name]()
@@ -168,3 +168,10 @@ def test_an_element_that_is_read_by_itself_is_not_hidden_inside_a_record(tmp_pat
     parse = read(tmp_path, "a.idXML", text)
     assert "Q" in set(parse(False).psms["proteins"])
     assert_alike(parse(True), parse(False))
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_an_unknown_entity_between_tags_is_named(tmp_path, name):
+    text = some_records(lambda record: record.replace("><", ">&amt;<", 1))(FILES[name]())
+    with pytest.raises(InputCorruptError, match="amt"):
+        read(tmp_path, name, text)(False)

@@ -109,6 +109,10 @@ def parsed_elements(
             if held_characters > limits.characters or held_tags > limits.tags:
                 raise InputCorruptError(f"{path}: {limits.excess}")
             parser.feed(piece.encode(errors="replace"))
+            # At an unknown entity lxml raises nothing, and takes what follows for a new document.
+            for fault in parser.feed_error_log.filter_from_fatals():
+                message = f"{fault.message}, line {fault.line}, column {fault.column}"
+                raise etree.XMLSyntaxError(message, fault.type, fault.line, fault.column)
             for _, element in parser.read_events():
                 held_characters = held_tags = 0
                 yield element
