@@ -57,36 +57,40 @@ def find_suspects(
     if len(rows) >= _LEAST_PROTEINS:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # medians of no values
-            logs, kept = _without_blocks(np.log2(abundance[rows]), condition, samples)
+            measured = np.log2(abundance[rows])
+            logs, kept = _without_blocks(measured, condition, samples)
             residuals = logs - _of_replicates(logs, condition)
             for at, other, words in _swaps(logs, condition, kept):
                 swaps.append(
                     Suspect(samples.index[at], names[other], f"like {names[other]} {words}")
                 )
-            far = _far(residuals, condition, samples)
             # Where all replicates agree, as in a made-up table, none stands out as a copy.
             if np.nanmean(np.abs(residuals)) > _NEGLIGIBLE:
-                copies = _copies(np.log2(abundance[rows]), samples.index)
-    if copies:
-        # Copies shrink the usual distance, so that their replicates seem to lie far.
-        far = []
-        journal.warn(
-            f"Samples are copies: {listed((f'{s.sample} {s.words}' for s in copies), 10, '; ')}. "
-            "Taken as replicates, they give false hits. Check the files, and leave one of each "
-            "pair out with the design's column exclude."
-        )
+                copies = _copies(measured, samples.index)
+            # Copies shrink the usual distance, so that their replicates would seem to lie far.
+            far = [] if copies else _far(residuals, condition, samples)
     # A wrong label also moves the medians that its neighbours are measured against.
     touched = {*samples["condition"][[swap.sample for swap in swaps]]}
     outliers = {
         s.sample: s for s in (*far, *sparse) if samples["condition"][s.sample] not in touched
     }
-    _warn(swaps, list(outliers.values()), samples, journal)
+    _warn(copies, swaps, list(outliers.values()), samples, journal)
     return (*swaps, *outliers.values(), *copies)
 
 
 def _warn(
-    swaps: list[Suspect], outliers: list[Suspect], samples: pd.DataFrame, journal: Journal
+    copies: list[Suspect],
+    swaps: list[Suspect],
+    outliers: list[Suspect],
+    samples: pd.DataFrame,
+    journal: Journal,
 ) -> None:
+    if copies:
+        journal.warn(
+            f"Samples are copies: {listed((f'{s.sample} {s.words}' for s in copies), 10, '; ')}. "
+            "Taken as replicates, they give false hits. Check the files, and leave one of each "
+            "pair out with the design's column exclude."
+        )
     if swaps:
         found = (
             f"{s.sample} is labelled {samples['condition'][s.sample]}, but is {s.words}"

@@ -17,3 +17,8 @@ def expand_ranges(starts: Integers, counts: Integers) -> tuple[Integers, Integer
     """
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) + (starts - (np.cumsum(counts) - counts))[owner]
+
+
+def rows_by_code(codes: Integers) -> list[Integers]:
+    """The positions of each code from 0 up, in their order; some parts are empty."""
+    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes)))

@@ -14,7 +14,7 @@ from abundia.confidence.probabilities import assign_probabilities
 from abundia.confidence.repeats import repeated_matches
 from abundia.confidence.scores import split_by_engine
 from abundia.data.annotations import Annotation, merged
-from abundia.data.arrays import Integers
+from abundia.data.arrays import Integers, rows_by_code
 from abundia.data.database import Database
 from abundia.data.enzymes import Enzyme
 from abundia.data.fixed_modifications import parse_fixed
@@ -141,9 +141,7 @@ def in_fixed_order(psms: pd.DataFrame, records: Records) -> pd.DataFrame:
 
 def _by_run(psms: pd.DataFrame) -> list[Integers]:
     """The positions of each run's rows, in the order of the runs' names."""
-    codes = psms["run"].cat.codes.to_numpy()
-    ends = np.cumsum(np.bincount(codes))
-    return [rows for rows in np.split(np.argsort(codes, kind="stable"), ends) if len(rows)]
+    return [rows for rows in rows_by_code(psms["run"].cat.codes.to_numpy()) if len(rows)]
 
 
 def _taken(psms: pd.DataFrame, rows: Integers) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from abundia.data.analysis import Analysis, lean_psms
+from abundia.data.arrays import rows_by_code
 from abundia.data.design import default_design, samples_of
 from abundia.data.modifications import unimod_of
 from abundia.data.peptides import parse_proforma
@@ -109,10 +110,8 @@ def _runs(analysis: Analysis, study: Study) -> Iterator[Line]:
     provenance, examples = analysis.details.provenance, {}
     if (psms := lean_psms(analysis)) is not None:
         rows = np.flatnonzero(psms["accepted"])
-        run = psms["run"].cat.codes.to_numpy()[rows]
-        order = np.argsort(run, kind="stable")
-        ends = np.cumsum(np.bincount(run))
-        first = rows[np.concatenate([part[:_EXAMPLES] for part in np.split(order, ends)])]
+        by_run = rows_by_code(psms["run"].cat.codes.to_numpy()[rows])
+        first = rows[np.concatenate([part[:_EXAMPLES] for part in by_run])]
         named = analysis.details.records.filled(psms.iloc[first], "spectrum")
         named = named.loc[named["spectrum"] != "", ["run", "spectrum"]]
         examples = dict(named.drop_duplicates("run").itertuples(index=False))
