@@ -1,7 +1,7 @@
 """Fuzzes the XML readers: `PYTHONPATH=tests python tests/fuzz/xml_readers.py -max_total_time=300`.
 
 Needs `pip install atheris`. A file must be read, or refused with one of Abundia's errors; and
-what the XML parser alone reads, templates must read alike.
+what the XML parser alone reads, the direct reading must read alike.
 """
 
 import random
@@ -34,8 +34,9 @@ def outcome(read):
 def try_file(folder, data):
     name = [*FILES][data[0] % len(FILES) if data else 0]
     (folder / name).write_bytes(data[1:])
-    parse = partial(parser_for(name), folder / name)
-    fast, plain = outcome(lambda: xml_records.with_fallback(parse)), outcome(lambda: parse(False))
+    path, parse = folder / name, parser_for(name)
+    fast = outcome(lambda: xml_records.with_fallback(path, parse))
+    plain = outcome(lambda: xml_records.with_fallback(path, lambda path, _: parse(path, False)))
     if plain is not None:
         assert_alike(fast, plain)
 
@@ -51,7 +52,7 @@ def mutated(data, most, seed):
 
 
 def main():
-    xml_records.MISSES_BEFORE_COMPILING = 1
+    xml_records.BLOCK_BYTES = 4000
     with tempfile.TemporaryDirectory() as place:
         (corpus := Path(place) / "corpus").mkdir()
         for number, (name, text) in enumerate(FILES.items()):

@@ -1,4 +1,4 @@
-"""Reading an XML file with templates or without, and comparing the results."""
+"""Reading an XML file directly or through the parser, and comparing the results."""
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,9 @@ from abundia.formats.spectra.reading import parse_spectra
 
 
 def parser_for(name):
-    """A function of a path, and of whether to use templates."""
+    """A function of a path, and of whether to read it directly."""
     if ".mz" in name:
-        return lambda path, templates: parse_spectra(path, None, templates)
+        return parse_spectra
     return parse_idxml if ".idXML" in name else parse_pepxml
 
 

@@ -33,7 +33,7 @@ def recoded(column: pd.Series, rename: Callable[[list[str]], Iterable[str]]) -> 
 
 
 def from_codes(codes: Integers, names: Sequence[str] | pd.Index) -> pd.Categorical:
-    """A conformed column, from the places of its values among some distinct `names`."""
+    """A conformed column, from the places of its values among some `names`. Equal ones merge."""
     used = np.zeros(len(names), bool)
     used[codes] = True
     rank, kept = pd.factorize(pd.Index(names, dtype="str")[used], sort=True)

@@ -79,14 +79,12 @@ def parse_proforma(sequence: str) -> Peptidoform:
 
 def are_proforma(sequences: list[str]) -> bool:
     """Whether `parse_proforma` would take them all; ten times as fast as trying."""
-    plain = (text.isascii() and text.isalpha() and text.isupper() for text in sequences)
-    others = [text for text, is_plain in zip(sequences, plain, strict=True) if not is_plain]
     try:
-        for tag in set(re.findall(_TAG, "".join(others))):
+        for tag in set(re.findall(_TAG, "".join(sequences))):
             _read_tags(tag)
     except ValueError:
         return False
-    return all(map(_PROFORMA.fullmatch, others))
+    return all(map(_PROFORMA.fullmatch, sequences))
 
 
 @cache

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from abundia.data.arrays import Flags
-from abundia.data.categorical import as_text, recoded
+from abundia.data.categorical import as_text, from_codes, recoded
 from abundia.data.journal import listed
 from abundia.data.list_cells import protein_list
 from abundia.data.localisation import CELL_PATTERN, LOCALISATION
@@ -82,14 +82,14 @@ def _joined(cell: object) -> object:
 
 
 def _check_sequences(table: pd.DataFrame, source: str) -> None:
-    sequences = table["sequence"].cat.categories.tolist()
+    names = table["sequence"].cat.categories.astype("str")
+    sequences = names[~names.str.fullmatch("[A-Z]+")].tolist()
     for sequence in () if are_proforma(sequences) else sequences:
-        if not (sequence.isascii() and sequence.isalpha() and sequence.isupper()):
-            try:
-                parse_proforma(sequence)
-            except ValueError as error:
-                bad = (table["sequence"] == sequence).to_numpy()
-                _refuse(table["sequence"], bad, source, str(error))
+        try:
+            parse_proforma(sequence)
+        except ValueError as error:
+            bad = (table["sequence"] == sequence).to_numpy()
+            _refuse(table["sequence"], bad, source, str(error))
 
 
 def _conform_identity(table: pd.DataFrame, source: str) -> pd.DataFrame:
@@ -122,9 +122,12 @@ def _typed(values: pd.Series, column: Column, source: str) -> pd.Series:
     if column.kind == "text":
         values = values.astype("str").str.strip()
     else:
-        case = str.lower if column.kind == "flag" else str
-        labels = recoded(values.astype("category"), lambda ns: (case(str(n).strip()) for n in ns))
-        values = labels.rename(column.name)
+        labels = values.astype("category").cat
+        names = labels.categories.astype("str").str.strip()
+        names = names.str.lower() if column.kind == "flag" else names
+        values = pd.Series(
+            from_codes(labels.codes.to_numpy(), names), values.index, name=column.name
+        )
     if column.filled and (empty := (values == "").to_numpy()).any():
         _refuse(values, empty, source, "it may not be empty")
     if column.kind != "flag":

@@ -92,7 +92,7 @@ def test_diann(tmp_path, column, cell, expected):
     assert localised(path) == [("a", expected)]
 
 
-def test_ptmprophet_in_a_file_long_enough_for_templates(tmp_path):
+def test_ptmprophet_in_a_long_file(tmp_path):
     def scored(n):
         peptide = f"AS(0.{n + 100})PT(0.{900 - n})Kc(1.000)"
         result = f'<analysis_result><ptmprophet_result ptm_peptide="{peptide}"/></analysis_result>'

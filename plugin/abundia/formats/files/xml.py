@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from math import inf
 from typing import Any, TypeVar
 
@@ -12,7 +13,7 @@ from lxml import etree
 
 from abundia.errors import InputCorruptError
 from abundia.formats.files.encodings import detect_encoding, head_text, lenient_errors
-from abundia.formats.files.streams import PathLike, open_input
+from abundia.formats.files.streams import PathLike, open_input, read_head
 
 Element = Any
 State = TypeVar("State")
@@ -70,21 +71,29 @@ def root_name(path: PathLike) -> str | None:
     return root[1]
 
 
-def text_chunks(path: PathLike, size: int = _FEED) -> Iterator[str]:
-    """An XML file's text. Engines copy FASTA headers byte for byte, whatever they declare."""
+def xml_encoding(path: PathLike) -> str:
+    """The encoding that an XML file shows or declares."""
     root_name(path)
+    head = read_head(path)[:200]
+    if (declared := _DECLARED.match(head)) and not declared[1].lower().startswith(b"utf"):
+        with suppress(LookupError):
+            b" ".decode(declared[1].decode(), "replace")
+            return declared[1].decode()
+    return detect_encoding(head)
+
+
+def text_chunks(path: PathLike) -> Iterator[str]:
+    encoding = xml_encoding(path)
     with open_input(path) as stream:
-        head = stream.peek(200)[:200]
-        encoding = detect_encoding(head)
-        if (declared := _DECLARED.match(head)) and not declared[1].lower().startswith(b"utf"):
-            with suppress(LookupError):
-                b" ".decode(declared[1].decode(), "replace")
-                encoding = declared[1].decode()
-        decoder = codecs.getincrementaldecoder(encoding)(lenient_errors())
-        # On Windows, lxml refuses a declared encoding that it lacks, although it is given UTF-8.
-        yield _ENCODING.sub(r"\1", decoder.decode(stream.read(size)).lstrip(), count=1)
-        while chunk := stream.read(size):
-            yield decoder.decode(chunk)
+        yield from decoded_chunks(iter(partial(stream.read, _FEED), b""), encoding)
+
+
+def decoded_chunks(chunks: Iterator[bytes], encoding: str) -> Iterator[str]:
+    """An XML file's text. Engines copy FASTA headers byte for byte, whatever they declare."""
+    decoder = codecs.getincrementaldecoder(encoding)(lenient_errors())
+    # On Windows, lxml refuses a declared encoding that it lacks, although it is given UTF-8.
+    yield _ENCODING.sub(r"\1", decoder.decode(next(chunks, b"")).lstrip(), count=1)
+    yield from map(decoder.decode, chunks)
 
 
 def parsed_elements(
@@ -99,6 +108,7 @@ def parsed_elements(
         no_network=True,
         load_dtd=False,
         remove_comments=True,
+        remove_pis=True,
         remove_blank_text=True,
     )
     held_characters = held_tags = 0
@@ -168,9 +178,13 @@ def local_name(element: Element) -> str:
 
 
 def malformed(path: PathLike, element: Element, error: Exception) -> InputCorruptError:
+    return unreadable(path, local_name(element), element.sourceline, error)
+
+
+def unreadable(path: PathLike, name: str, line: int, error: Exception) -> InputCorruptError:
     """The error for an element that lacks an attribute (KeyError) or has a bad value."""
     cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
     return InputCorruptError(
-        f"{path}: the {local_name(element)} at line {element.sourceline} cannot be read: {cause}. "
+        f"{path}: the {name} at line {line} cannot be read: {cause}. "
         "Correct it, or repeat the step that wrote the file."
     )

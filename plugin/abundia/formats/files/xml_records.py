@@ -1,195 +1,186 @@
-"""Streaming the records of a large XML file, most of them around the parser.
+"""Streaming the records of a large XML file, in blocks that are read as columns.
 
-Each stretch of records that templates match is replaced by one empty element, a placeholder, and
-the parser gets all the rest. So the parser still checks the document, and a stretch counts only if
-the parser meets its placeholder, which it does not inside a comment.
+Each stretch of plain records is replaced by one empty element, a placeholder, and the parser gets
+all the rest. So the parser still checks the document, and a stretch counts only if the parser meets
+its placeholder, which it does not inside a comment. A record that the parser gets is written out
+plainly again, so that readers see one form. Within a stretch, the nesting of all tags is checked,
+and the attributes of those that are read.
 """
 
 import re
 import uuid
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
+from io import BufferedReader
 from typing import TypeVar
 
+from lxml import etree
+
 from abundia.errors import InputCorruptError
-from abundia.formats.files.streams import PathLike
+from abundia.formats.files.streams import PathLike, open_input
 from abundia.formats.files.xml import (
-    BAD_VALUE,
     RESULTS,
     Element,
     Limits,
+    decoded_chunks,
     free,
     local_name,
-    malformed,
     parsed_elements,
     text_chunks,
+    xml_encoding,
 )
-from abundia.formats.files.xml_templates import (
-    MAX_DEPTH,
-    Description,
-    Record,
-    Template,
-    compile_template,
+from abundia.formats.files.xml_elements import BARE_AMPERSAND, Block, Elements
+from abundia.formats.files.xml_tags import (
+    PADDING,
+    Bytes,
+    NotPlainError,
+    Tags,
+    plain_records,
 )
 
 Result = TypeVar("Result")
-CHUNK_BYTES = 1 << 20
-_MAX_RECORD_CHARACTERS = 1 << 26
-# Learning costs as much as parsing a hundred records, so it is kept for markup that recurs.
-MISSES_BEFORE_COMPILING = 8
-_MAX_COMPILED = 300
-_MAX_ALIKE = 12
-_RECENT = 2
+# A longer record goes to the parser, so none that breaks its limit on values or tags is missed.
+BLOCK_BYTES = 8_000_000
+# A stretch costs as much as a hundred records do in the parser. So the parser gets the rest of a
+# file once so many stretches have been under this part of a block.
+_MAX_SHORT_STRETCHES, _SHORT = 100, 1 / 64
+# Of a record, and of its place in the document: together they keep to the parser's 256 levels.
+_MAX_DEPTH = 100
+_PREFIX = re.compile(rb"<(/?)[^\s<>:/]++:")
 
 
-def with_fallback(read: Callable[[bool], Result]) -> Result:
-    """`read(True)`, with templates; if it finds fault, the parser alone has the last word."""
+def with_fallback(path: PathLike, read: Callable[[PathLike, bool], Result]) -> Result:
+    """`read` directly, around the parser; if that finds fault, the parser has the last word."""
     try:
-        return read(True)
-    except InputCorruptError:
+        return read(path, True)
+    except (InputCorruptError, NotPlainError):
         pass
-    return read(False)
+    try:
+        return read(path, False)
+    except NotPlainError as error:
+        raise InputCorruptError(
+            f"{path}: the XML is malformed in its namespaces. Repeat the step that wrote it."
+        ) from error
 
 
 def stream_records(
     path: PathLike,
-    records: Mapping[str, Record],
+    records: Collection[str],
     others: Collection[str] = (),
     limits: Limits = RESULTS,
-    templates: bool = True,
-) -> Iterator[tuple[str, Element, list[Description]]]:
-    """In file order: a name, an element, and the descriptions of the records that it stands for.
+    direct: bool = True,
+) -> Iterator[tuple[str, Element, Elements | None]]:
+    """In file order: the name of some records, their parent, and the records themselves.
 
-    Elements named in `others` come whole and with no description. For records, only the element's
-    place in the document has meaning. With `templates`, line numbers are wrong.
+    An element named in `others` comes alone, in place of the parent. Each item is valid until the
+    next is drawn. Unless `direct`, the parser gets the whole file, and line numbers are right.
     """
-    extractor = _RecordExtractor(
-        records, others, _MAX_RECORD_CHARACTERS if limits.huge else limits.tags
-    )
-    markup = extractor.extract(text_chunks(path, CHUNK_BYTES)) if templates else text_chunks(path)
-    names = (*records, extractor.placeholder)
-    tags = [f"{{*}}{name}" for name in names]
-    for element in parsed_elements(path, markup, (*names, *others), limits):
-        if (name := local_name(element)) not in names:
-            yield name, element, []
-        elif any(True for _ in element.iterancestors(tags)):
-            continue  # it is read after the record that holds it, as it starts after it
+    stretches, parsed = _Stretches(path, records), _ParsedRecords(path)
+    markup = stretches.rest() if direct else text_chunks(path)
+    names, holders = (*records, *others, stretches.placeholder), [f"{{*}}{n}" for n in records]
+    for element in parsed_elements(path, markup, names, limits):
+        name, held = local_name(element), any(True for _ in element.iterancestors(holders))
+        if name == stretches.placeholder:
+            block = stretches.take(int(element.get("n")))
+            if held or max(block.tags.depth.max(), len([*element.iterancestors()])) > _MAX_DEPTH:
+                raise NotPlainError
+            yield from parsed.flush()
+            yield block.name, element.getparent(), block.records()
+        elif held:
+            continue
+        elif name in records:
+            yield from parsed.add(name, element)
         else:
-            for part in element.iter(tags):
-                if (name := local_name(part)) == extractor.placeholder:
-                    if sum(1 for _ in part.iterancestors()) > MAX_DEPTH:
-                        raise InputCorruptError(f"{path}: its records lie too deep for templates.")
-                    name, extracted = extractor.take(int(part.get("n")))
-                    yield name, part, extracted
-                    continue
-                try:
-                    description = records[name].describe(part)
-                except BAD_VALUE as error:
-                    raise malformed(path, part, error) from error
-                yield name, part, [description]
-        free(element, extractor.placeholder)
+            yield from parsed.flush()
+            yield name, element, None
+        free(element, stretches.placeholder)
+    yield from parsed.flush()
 
 
-class _RecordExtractor:
-    """Takes the records that templates match out of a file's text.
+class _Stretches:
+    """Takes the stretches of plain records out of a file."""
 
-    One of over `longest` characters might break a limit on values or tags, so the parser gets it.
-    """
-
-    def __init__(
-        self, records: Mapping[str, Record], others: Collection[str], longest: int
-    ) -> None:
+    def __init__(self, path: PathLike, records: Collection[str]) -> None:
         self.placeholder = f"extracted{uuid.uuid4().hex}"
-        streamed = re.compile(rf"<(?:[\w.-]++:)?(?:{'|'.join([*records, *others])})[ \t\r\n/>]")
-        self._kinds = {
-            name: _Templates(name, record, streamed, longest) for name, record in records.items()
-        }
-        self._opening = re.compile(rf"<({'|'.join(records)})[ \t\r\n>]")
-        self._extracted: dict[int, tuple[str, list[Description]]] = {}
-        self._count = 0
+        self._path, self._encoding = path, xml_encoding(path)
+        self._opening = re.compile(rf"<({'|'.join(records)})[ \t\r\n/>]".encode())
+        self._latest: dict[int, Block] = {}
+        self._count = self._short = 0
 
-    def take(self, number: int) -> tuple[str, list[Description]]:
-        while (first := next(iter(self._extracted))) < number:
-            del self._extracted[first]  # it stood in a comment
-        return self._extracted.pop(number)
+    def take(self, number: int) -> Block:
+        if number not in self._latest:
+            raise NotPlainError
+        return self._latest.pop(number)
 
-    def extract(self, chunks: Iterator[str]) -> Iterator[str]:
-        text = ""
-        for chunk in chunks:
-            text += chunk
-            fed = at = 0
-            while opening := self._opening.search(text, at):
-                name, start = opening[1], opening.start()
-                # A description may rest on what comes before it, so the reader sees that first.
-                yield text[fed:start]
-                fed = start
-                extracted, at = self._kinds[name].match_all(text, start)
-                if extracted:
-                    self._count += 1
-                    self._extracted[self._count] = name, extracted
-                    yield f'<{self.placeholder} n="{self._count}"/>'
+    def rest(self) -> Iterator[str]:
+        """The text for the parser."""
+        if b"<a+".decode(self._encoding, "replace") != "<a+":
+            yield from text_chunks(self._path)
+            return
+        with open_input(self._path) as stream:
+            yield from decoded_chunks(self._rest(stream), self._encoding)
+
+    def _rest(self, stream: BufferedReader) -> Iterator[bytes]:
+        buffer = bytearray(BLOCK_BYTES + PADDING)
+        data, view, filled = Bytes(buffer), memoryview(buffer)[:BLOCK_BYTES], 0
+        while filled := filled + stream.readinto(view[filled:]):
+            more, fed, at = filled == BLOCK_BYTES, 0, 0
+            # The end of a block may have cut a record's name, or the record.
+            kept = filled - more * PADDING
+            while self._short < _MAX_SHORT_STRETCHES:
+                if not (opening := self._opening.search(buffer, at, filled)):
+                    break
+                start, name = opening.start(), opening[1].decode()
+                tags = plain_records(data, start, filled, name)
+                if not tags and more and start:
+                    kept = start
+                    break
+                at = int(tags.ends[-1]) + 1 if tags else opening.end()
+                self._short += at - start < _SHORT * BLOCK_BYTES
+                if tags:
+                    yield bytes(view[fed:start]) + self._placeholder_for(name, tags)
                     fed = at
-                elif (end := text.find(f"</{name}>", start)) >= 0:
-                    # Of nested records, only the innermost can have a template.
-                    at = max(text.rfind(opening[0], start, end), opening.end())
-                else:
-                    at = start if len(text) - start < _MAX_RECORD_CHARACTERS else len(text)
-                    break
-            else:
-                at = len(text)
-            yield text[fed:at]
-            text = text[at:]
-        yield text
+            kept = max(kept, fed)
+            yield bytes(view[fed:kept])
+            view[: filled - kept], filled = view[kept:filled], filled - kept
+
+    def _placeholder_for(self, name: str, tags: Tags) -> bytes:
+        self._count += 1
+        encoding = self._encoding.removesuffix("-sig")
+        self._latest = {self._count: Block(self._path, name, tags, encoding)}
+        return f'<{self.placeholder} n="{self._count}"/>'.encode()
 
 
-class _Templates:
-    """The templates of one kind of record, found by the number of attributes in them."""
+class _ParsedRecords:
+    """Gathers the records of one name and parent that the parser has read."""
 
-    def __init__(self, name: str, record: Record, streamed: re.Pattern[str], longest: int) -> None:
-        self._streamed, self._longest = streamed, longest
-        self._record, self._start_tag, self._end_tag = record, f"<{name}", f"</{name}>"
-        self._alike: dict[int, list[Template]] = defaultdict(list)
-        self._recent: list[Template] = []
-        self._misses: Counter[int] = Counter()
-        self._compiled = 0
+    def __init__(self, path: PathLike) -> None:
+        self._path, self._name = path, ""
+        self._parent: Element = None
+        self._markup = bytearray()
+        self._lines: list[int] = []
 
-    def match_all(self, text: str, at: int) -> tuple[list[Description], int]:
-        """The records that follow one another from `at`, and where they end."""
-        found: list[Description] = []
-        while True:
-            for template in self._recent:
-                if read := template.read(text, at):
-                    break
-            else:
-                if not (known := self._look_up(text, at)):
-                    return found, at
-                template, read = known
-                self._recent = [template, *self._recent[: _RECENT - 1]]
-            if read[1] - at > self._longest:
-                return found, at
-            description, at = read
-            found.append(description)
+    def add(self, name: str, record: Element) -> Iterator[tuple[str, Element, Elements]]:
+        parent = record.getparent()
+        if name != self._name or parent is not self._parent or len(self._markup) > BLOCK_BYTES:
+            yield from self.flush()
+        self._name, self._parent = name, parent
+        markup = etree.tostring(record, encoding="utf-8", with_tail=False)
+        if b"&" in markup:  # an entity of a document type, which is not read, stays as text
+            markup = BARE_AMPERSAND.sub(b"&amp;", markup)
+        self._markup += _PREFIX.sub(rb"<\1", markup) if record.prefix else markup
+        self._lines.append(record.sourceline)
 
-    def _look_up(self, text: str, at: int) -> tuple[Template, tuple[Description, int]] | None:
-        if not text.startswith(self._start_tag, at):
-            return None
-        if (end := text.find(self._end_tag, at)) < 0:
-            return None
-        head = text.find(self._record.head, at, end)
-        key = text.count('"', at, head if head > at else end)
-        alike = self._alike[key]
-        for template in alike:
-            if read := template.read(text, at):
-                return template, read
-        self._misses[key] += 1
-        due = self._misses[key] % MISSES_BEFORE_COMPILING == 0
-        if not due or len(alike) == _MAX_ALIKE or self._compiled == _MAX_COMPILED:
-            return None
-        if self._streamed.search(text, at + 1, end):
-            return None  # a template would hide that element from the reader
-        self._compiled += 1
-        learned = compile_template(text[at : end + len(self._end_tag)], self._record)
-        if learned and (read := learned.read(text, at)):
-            alike.append(learned)
-            return learned, read
-        return None
+    def flush(self) -> Iterator[tuple[str, Element, Elements]]:
+        if not self._lines:
+            return
+        markup, lines, self._markup, self._lines = self._markup, self._lines, bytearray(), []
+        end = len(markup)
+        markup += bytes(PADDING)
+        tags = plain_records(Bytes(markup), 0, end, self._name)
+        if not tags or tags.ends[-1] != end - 1:
+            raise NotPlainError
+        yield (
+            self._name,
+            self._parent,
+            Block(self._path, self._name, tags, "utf-8", lines).records(),
+        )

@@ -1,28 +1,32 @@
 """Reading OpenMS's idXML.
 
-Streamed with lxml, so that memory follows the top hits alone; tests compare with pyopenms.
+It is streamed, so that memory follows the top hits alone; tests compare with pyopenms.
 """
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from math import nan
 
+import numpy as np
+import pyarrow as pa
+
+from abundia.data.arrays import Flags, Integers
 from abundia.data.enzymes import find_enzyme
+from abundia.data.list_cells import protein_list
 from abundia.data.runs.names import run_name
 from abundia.data.search import SearchResult, SearchSettings, parse_modification
 from abundia.errors import IncompatibleInputError
+from abundia.formats.files import text_columns
 from abundia.formats.files.streams import PathLike
 from abundia.formats.files.xml import BAD_VALUE, Element, local_name, malformed
+from abundia.formats.files.xml_elements import Elements
 from abundia.formats.files.xml_records import stream_records, with_fallback
-from abundia.formats.files.xml_templates import Description, Record
-from abundia.formats.searches.chimeras import is_probable
-from abundia.formats.searches.hits import PsmCollector, number
+from abundia.formats.searches.chimeras import are_probable
+from abundia.formats.searches.hits import PsmCollector
+from abundia.formats.searches.named_values import NamedValues, optional_numbers
 from abundia.formats.sequences.openms_notation import openms_to_proforma
-from abundia.formats.sequences.site_probabilities import annotated_by_openms
+from abundia.formats.sequences.site_probabilities import OPENMS_SITE_SCORES, annotated_by_openms
 
-_ATTRIBUTES = ("spectrum_reference", "RT", "MZ")
 _MOBILITIES = ("inverse reduced ion mobility", "MS:1002815", "IM", "ion_mobility")
 
 
@@ -40,23 +44,12 @@ class _IdXmlState:
     searches: int = 0
 
 
-@dataclass(frozen=True)
-class _IdentificationMarkup:
-    """An identification's markup. Its values are the `_ATTRIBUTES` and its `params`. Each of
-    its `hits` has, from a start, its score, sequence, charge, proteins and named params."""
-
-    score_name: str
-    higher_is_better: bool
-    params: tuple[str, ...]
-    hits: tuple[tuple[int, tuple[str, ...]], ...]
-
-
 def read_idxml(path: PathLike) -> SearchResult:
     """Each identification's best-scoring hit, the first on a tie, and its chimeric hits."""
-    return with_fallback(partial(parse_idxml, path))
+    return with_fallback(path, parse_idxml)
 
 
-def parse_idxml(path: PathLike, templates: bool) -> SearchResult:
+def parse_idxml(path: PathLike, direct: bool) -> SearchResult:
     state = _IdXmlState(path)
     handlers = {
         "SearchParameters": _read_parameters,
@@ -64,14 +57,13 @@ def parse_idxml(path: PathLike, templates: bool) -> SearchResult:
         "ProteinIdentification": _read_files,
         "IdentificationRun": _close_search,
     }
-    constants = frozenset({"name", "type", "score_type", "higher_score_better"})
-    records = {"PeptideIdentification": Record(_describe, constants)}
-    for name, element, described in stream_records(path, records, handlers, templates=templates):
+    records = ["PeptideIdentification"]
+    for name, element, found in stream_records(path, records, handlers, direct=direct):
         try:
-            if name in handlers:
+            if found:
+                _read_hits(state, found)
+            else:
                 handlers[name](state, element)
-            for markup, values in described:
-                _read_hits(state, markup, values)
         except BAD_VALUE as error:
             raise malformed(path, element, error) from error
     result = state.hits.result(str(path), state.settings, state.main_score)
@@ -92,13 +84,13 @@ def spectra_files(element: Element) -> list[str]:
 
 def best_hit(identification: Element) -> Element:
     """The best-scoring PeptideHit, the first on a tie; None if there is none."""
-    best = max if _higher_is_better(identification) else min
+    best = max if _higher_is_better(identification.get("higher_score_better", "")) else min
     hits = identification.iterchildren("{*}PeptideHit")
     return best(hits, key=lambda hit: float(hit.attrib["score"]), default=None)
 
 
-def _higher_is_better(identification: Element) -> bool:
-    return identification.get("higher_score_better", "true").lower() in ("true", "1")
+def _higher_is_better(stated: str) -> bool:
+    return stated.lower() in ("true", "1", "")
 
 
 def _read_parameters(state: _IdXmlState, element: Element) -> None:
@@ -139,63 +131,79 @@ def _close_search(state: _IdXmlState, element: Element) -> None:
     state.searches += 1
 
 
-def _run(state: _IdXmlState, params: dict[str, str]) -> str:
+def _run(state: _IdXmlState, stated: str) -> str:
+    index, origin = stated.split(text_columns.SEPARATOR)
     if len(state.files) > 1:
-        index = params.get("id_merge_index", params.get("map_index"))
-        if index is None:
+        if not index:
             raise IncompatibleInputError(
                 f"{state.path}: it merges several runs, but has no id_merge_index to say which "
                 "PSM is from which. Give the files from before merging, or merge them without "
                 "-merge_proteins_add_PSMs."
             )
         return state.files[int(index)]
-    if state.files:
-        return state.files[0]
-    if "file_origin" in params:
-        return params["file_origin"]
+    if state.files or origin:
+        return state.files[0] if state.files else origin
     stem = run_name(str(state.path))
     return f"{stem}_{state.searches + 1}" if state.searches else stem
 
 
-def _describe(element: Element) -> Description:
-    params, hits = user_params(element), []
-    values = [*(element.get(name, "") for name in _ATTRIBUTES), *params.values()]
-    for hit in element.iterchildren("{*}PeptideHit"):
-        own = user_params(hit)
-        hits.append((len(values), tuple(own)))
-        values += [hit.attrib["score"], hit.attrib["sequence"], hit.get("charge", "0")]
-        values += [hit.get("protein_refs", ""), *own.values()]
-    name = element.get("score_type") or "score"
-    return _IdentificationMarkup(
-        name, _higher_is_better(element), tuple(params), tuple(hits)
-    ), values
+def _params(owners: Elements) -> NamedValues:
+    params = owners.children("UserParam")
+    return NamedValues(len(owners), params.owner, params.texts("name"), params.texts("value"))
 
 
-def _read_hits(state: _IdXmlState, markup: _IdentificationMarkup, values: Sequence[str]) -> None:
-    name, higher = markup.score_name, markup.higher_is_better
-    spectrum, time, mz = values[: len(_ATTRIBUTES)]
-    params = dict(zip(markup.params, values[len(_ATTRIBUTES) :], strict=False))
-    ranked = sorted(markup.hits, key=lambda hit: float(values[hit[0]]), reverse=higher)
-    for at, (start, names) in enumerate(ranked):
-        score, sequence, charge, references, *own = values[start : start + 4 + len(names)]
-        scores = dict(zip(names, own, strict=True)) | {name: score}
-        if at and not is_probable(scores):
-            break
-        state.main_score = state.main_score or (name, higher)
-        mobility = next(filter(None, map((scores | params).get, _MOBILITIES)), None)
-        sequence = openms_to_proforma(sequence)
-        state.hits.add(
-            run=_run(state, params),
-            spectrum=spectrum or params.get("spectrum_reference", ""),
-            sequence=sequence,
-            charge=abs(int(charge)),
-            proteins=[state.accessions[key] for key in references.split()],
-            scores=scores,
-            main_score=name,
-            retention_time=float(time or nan),
-            mz=float(mz or nan),
-            ion_mobility=number(mobility),
-            decoy=scores.get("target_decoy") == "decoy",
-            lower=at > 0,
-            site_probabilities=annotated_by_openms(sequence, scores),
-        )
+def _read_hits(state: _IdXmlState, identifications: Elements) -> None:
+    if not (hits := identifications.children("PeptideHit")):
+        return
+    stated = identifications.texts("score_type"), pa.repeat("score", len(identifications))
+    main = text_columns.first_filled(*stated).take(hits.owner)
+    stated_order = identifications.texts("higher_score_better")
+    higher = np.asarray(identifications.mapped(stated_order, _higher_is_better, pa.bool_()))
+    state.main_score = state.main_score or (main[0].as_py(), bool(higher[hits.owner[0]]))
+    own = NamedValues(len(hits), np.arange(len(hits)), main, hits.texts("score", required=True))
+    scores = _params(hits) + own
+    rows, lower = _chosen(hits, scores, higher)
+    scores, main, kept = scores.of(rows), main.take(rows), np.sort(rows)
+    hits, order = hits[kept], np.searchsorted(kept, rows)
+    owner, params = hits.owner[order], _params(identifications)
+
+    def cell(references: str) -> str:
+        return protein_list(state.accessions[key] for key in references.split())
+
+    index = text_columns.first_filled(*map(params.column, ("id_merge_index", "map_index")))
+    origin = text_columns.joined(index, params.column("file_origin")).take(hits.owner)
+    ids = identifications.texts("spectrum_reference"), params.column("spectrum_reference")
+    mobilities = (c for n in _MOBILITIES for c in (params.column(n).take(owner), scores.column(n)))
+    sequences = hits.mapped(hits.texts("sequence", required=True), openms_to_proforma).take(order)
+    sites = [""] * len(hits)
+    for hit, named in scores.by_hit(OPENMS_SITE_SCORES.match):
+        try:
+            sites[hit] = annotated_by_openms(sequences[hit].as_py(), named)
+        except BAD_VALUE as error:
+            raise hits.fault(order[hit], error) from error
+    columns = {
+        "run": hits.mapped(origin, partial(_run, state)).take(order),
+        "spectrum": text_columns.first_filled(*ids).take(owner),
+        "sequence": sequences,
+        "charge": np.abs(hits.numbers("charge"))[order],
+        "proteins": hits.mapped(hits.texts("protein_refs"), cell).take(order),
+        "retention_time": identifications.numbers("RT")[owner],
+        "mz": identifications.numbers("MZ")[owner],
+        "ion_mobility": optional_numbers(text_columns.first_filled(*mobilities)),
+        "decoy": np.asarray(scores.column("target_decoy")) == "decoy",
+        "lower": lower,
+        "sites": sites,
+    }
+    state.hits.add(columns, scores.scores(main))
+
+
+def _chosen(hits: Elements, scores: NamedValues, higher: Flags) -> tuple[Integers, Flags]:
+    """The rows of each best hit and of the probable ones that follow it, and which are lower."""
+    score = hits.numbers("score")
+    order = np.lexsort((np.where(higher[hits.owner], -score, score), hits.owner))
+    lower = np.diff(hits.owner[order], prepend=-1) == 0
+    improbable = lower.copy()
+    improbable[lower] = ~are_probable(scores.of(order[lower]))
+    passed = np.cumsum(improbable)
+    kept = passed == np.maximum.accumulate(passed * ~lower)
+    return order[kept], lower[kept]

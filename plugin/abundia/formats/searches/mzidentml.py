@@ -7,9 +7,11 @@ with it.
 import re
 from dataclasses import dataclass, field, replace
 from math import nan
+from typing import Any
 
 from abundia.data.accessions import has_decoy_mark
 from abundia.data.enzymes import find_enzyme
+from abundia.data.list_cells import protein_list
 from abundia.data.modifications import C_TERM, N_TERM, mass_of
 from abundia.data.peptides import write_proforma
 from abundia.data.runs.names import run_name
@@ -17,7 +19,8 @@ from abundia.data.search import SearchedModification, SearchResult, SearchSettin
 from abundia.formats.files.streams import PathLike
 from abundia.formats.files.xml import Element, handle_elements
 from abundia.formats.searches.chimeras import is_probable
-from abundia.formats.searches.hits import PsmCollector, number
+from abundia.formats.searches.hits import PsmCollector, titled
+from abundia.formats.searches.named_values import NamedValues, number
 from abundia.formats.sequences.notation import rounded_shift
 from abundia.vocabularies.spectrum_ids import scan_number
 
@@ -25,6 +28,7 @@ _TIMES = ("MS:1000016", "MS:1000894", "MS:1001114")
 _SCAN_NUMBERS, _TITLE, _DESCRIPTION = "MS:1001115", "MS:1000796", "MS:1001088"
 _TERMINI = {"MS:1001189": N_TERM, "MS:1002057": N_TERM, "MS:1001190": C_TERM, "MS:1002058": C_TERM}
 _MOBILITY = "MS:1002815"
+_WAITING_HITS = 1 << 13
 
 
 @dataclass
@@ -39,6 +43,7 @@ class _MzIdentMlState:
     sequences: dict[str, str] = field(default_factory=dict)
     evidence: dict[str, tuple[str, str, bool]] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
+    waiting: list[tuple[dict[str, Any], dict[str, str | None]]] = field(default_factory=list)
 
 
 def read_mzidentml(path: PathLike) -> SearchResult:
@@ -58,6 +63,7 @@ def read_mzidentml(path: PathLike) -> SearchResult:
         "SpectrumIdentificationResult": _read_hits,
     }
     handle_elements(path, state, handlers, skipped=["ProteinAmbiguityGroup"])
+    _hand_over(state)
     return state.hits.result(str(path), state.settings)
 
 
@@ -176,22 +182,33 @@ def _add_hit(
     reference, own = item.get("peptide_ref"), _params(item)
     terms = {param.get("accession"): param for param in own + _params(result)}
     location = state.files.get(result.get("spectraData_ref"), "")
-    state.hits.add(
-        run=location or run_name(str(state.path)),
-        spectrum=result.get("spectrumID", ""),
-        scan=_scan(result.get("spectrumID", ""), terms),
-        sequence=state.sequences[reference] if reference else evidence[0][1],
-        charge=abs(int(item.get("chargeState") or 0)),
+    title = terms[_TITLE].get("value", "") if _TITLE in terms else ""
+    row = {
+        "run": titled(location or run_name(str(state.path)), [title])[0],
+        "spectrum": result.get("spectrumID", ""),
+        "scan": float(_scan(result.get("spectrumID", ""), terms)),
+        "sequence": state.sequences[reference] if reference else evidence[0][1],
+        "charge": float(abs(int(item.get("chargeState") or 0))),
         # A decoy protein adds nothing to a target's match, and may have no mark to tell it by.
-        proteins=(accession for accession, _, flag in evidence if flag == decoy),
-        scores=scores,
-        retention_time=_seconds(terms),
-        mz=float(item.get("experimentalMassToCharge") or nan),
-        ion_mobility=number(terms[_MOBILITY].get("value")) if _MOBILITY in terms else nan,
-        decoy=decoy,
-        lower=lower,
-        title=terms[_TITLE].get("value", "") if _TITLE in terms else "",
-    )
+        "proteins": protein_list(accession for accession, _, flag in evidence if flag == decoy),
+        "retention_time": _seconds(terms),
+        "mz": float(item.get("experimentalMassToCharge") or nan),
+        "ion_mobility": number(terms[_MOBILITY].get("value")) if _MOBILITY in terms else nan,
+        "decoy": decoy,
+        "lower": lower,
+    }
+    state.waiting.append((row, scores))
+    if len(state.waiting) == _WAITING_HITS:
+        _hand_over(state)
+
+
+def _hand_over(state: _MzIdentMlState) -> None:
+    """Give the waiting hits and their scores to the collector, which takes columns."""
+    if state.waiting:
+        rows, scores = zip(*state.waiting, strict=True)
+        columns = {name: [row[name] for row in rows] for name in rows[0]}
+        state.hits.add(columns, NamedValues.from_hits(scores).scores())
+        state.waiting.clear()
 
 
 def _scan(spectrum_id: str, terms: dict[str, Element]) -> int:

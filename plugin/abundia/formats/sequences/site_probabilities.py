@@ -17,6 +17,8 @@ from abundia.data.peptides import parse_proforma
 
 _NUMBER = r"(\d+(?:[.,]\d+)?(?:[eE]-\d+)?)"
 _PHOSPHO = 79.9663
+# The parameters that `annotated_by_openms` reads.
+OPENMS_SITE_SCORES = re.compile("Luciphor_local_flr|AScore_")
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ class ArrayDecoder:
     def __init__(self) -> None:
         self._allowance = 2 * MAX_POINTS
 
-    def decode(self, text: str, encoding: Encoding, length: int) -> Floats:
+    def decode(self, text: memoryview | bytes, encoding: Encoding, length: int) -> Floats:
         if encoding.fault:
             raise ValueError(encoding.fault)
         self._allowance += _POINTS_PER_CHARACTER * len(text) - length
@@ -63,11 +63,11 @@ class ArrayDecoder:
         return values
 
 
-def _from_base64(text: str) -> bytes:
+def _from_base64(text: memoryview | bytes) -> bytes:
     try:
         return b64decode(text, validate=True)
     except ValueError:
-        return b64decode("".join(text.split()), validate=True)  # some writers wrap the lines
+        return b64decode(b"".join(bytes(text).split()), validate=True)  # lines may be wrapped
 
 
 def _inflated(raw: bytes, most: int) -> bytes:

@@ -1,31 +1,30 @@
-"""Reading mzML and mzXML, one scan at a time.
+"""Reading mzML and mzXML, a block of scans at a time.
 
-This streams with lxml and not with pyopenms, because it must check every stated length, bound
-every decompression, read gzip without a copy on disk, and leave the MS2 peaks undecoded.
+This does not use pyopenms, because it must check every stated length, bound every decompression,
+read gzip without a copy on disk, and leave the MS2 peaks undecoded.
 """
 
-from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import islice
 from math import nan
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from abundia.data.arrays import Floats
 from abundia.data.spectra import Peaks, Spectra
 from abundia.errors import IncompatibleInputError, InputCorruptError
 from abundia.formats.files.streams import PathLike, is_gzipped, last_bytes, open_input
-from abundia.formats.files.xml import Limits, malformed, root_name
+from abundia.formats.files.xml import Limits, root_name
+from abundia.formats.files.xml_elements import Elements
 from abundia.formats.files.xml_records import stream_records, with_fallback
-from abundia.formats.files.xml_templates import Description, Record
-from abundia.formats.spectra import scan_elements
 from abundia.formats.spectra.binary_arrays import MAX_POINTS, ArrayDecoder
 from abundia.formats.spectra.catalogue import RUNS
-from abundia.formats.spectra.scan_elements import FIELDS, NUMBERS, ScanLayout
+from abundia.formats.spectra.mzml_scans import ParamGroup, param_group, read_mzml_scans
+from abundia.formats.spectra.mzxml_scans import read_mzxml_scans
+from abundia.formats.spectra.scan_blocks import NUMBERS, TEXTS, ScanBlock, StoredArray
 
 # From a sample of a run's scans, each with its kind, the function that reduces one such scan.
 Reduction = Callable[[Sequence[tuple[Peaks, str]]], Callable[[Peaks, str], Peaks]]
@@ -39,12 +38,7 @@ _LIMITS = Limits(
     "Convert the raw file again.",
     remedy="Copy the file again, or convert the raw file again.",
 )
-# Index entries and chromatograms are asked for only so that they are freed.
-_INDEX_ENTRY = Record(lambda offset: (None, ()), skipped=True)
 _MZML, _MZXML, _NO_NATIVE_IDS = "MS:1000584", "MS:1000566", "MS:1000824"
-_TEXTS = ("native_id", "configuration", "filter", "representation")
-_STATED = ("level", "points", "polarity", "retention_time", *NUMBERS)
-_FIRST_NUMBER = len(FIELDS) - len(NUMBERS)
 # Room is first made for a peak per so many bytes of the file, which spares most runs a copy.
 _BYTES_PER_PEAK, _MAX_RESERVED_PEAKS = 16, 1 << 25
 
@@ -81,29 +75,25 @@ def read_spectra(path: PathLike, reduce: Reduction | None = None) -> Spectra:
     that profile data need never be in memory all at once. A scan's kind is its stated
     representation and analyser. Scans that have a mobility for each peak are kept as they are.
     """
-    return with_fallback(partial(parse_spectra, path, reduce))
+    return with_fallback(path, lambda path, direct: parse_spectra(path, direct, reduce))
 
 
-def parse_spectra(path: PathLike, reduce: Reduction | None, templates: bool) -> Spectra:
+def parse_spectra(path: PathLike, direct: bool, reduce: Reduction | None = None) -> Spectra:
     mzxml = check_spectra(path) == "mzXML"
-    groups: dict[str, scan_elements.Terms] = {}
-    record = scan_elements.MZXML_RECORD if mzxml else scan_elements.mzml_record(groups)
-    records = {"scan" if mzxml else "spectrum": record, "offset": _INDEX_ENTRY}
+    groups: dict[str, ParamGroup] = {}
+    # Index entries and chromatograms are asked for only so that they are freed.
+    records = ("scan" if mzxml else "spectrum", "offset")
     others = ("referenceableParamGroup", "sourceFile", "chromatogram")
     scans, id_formats = _Scans(reduce, Path(path).stat().st_size), set[str]()
-    for name, element, described in stream_records(path, records, others, _LIMITS, templates):
-        try:
-            if name == "referenceableParamGroup":
-                terms = scan_elements.terms_of(element, groups).items()
-                groups.setdefault(element.attrib["id"], {a: dict(t.items()) for a, t in terms})
-            elif name == "sourceFile":
-                names = {t.get("accession"): t.get("name", "") for t in element.iter("{*}cvParam")}
-                id_formats |= {a for a, text in names.items() if a and "nativeID format" in text}
-            elif name != "offset" and described:
-                scans.add(described)
-        except (KeyError, ValueError, OverflowError) as error:
-            raise malformed(path, element, error) from error
-    spectra = scans.spectra(str(path), "scan=" if mzxml else "")
+    for name, element, found in stream_records(path, records, others, _LIMITS, direct):
+        if name == "referenceableParamGroup":
+            groups.setdefault(element.get("id", ""), param_group(element))
+        elif name == "sourceFile":
+            names = {t.get("accession"): t.get("name", "") for t in element.iter("{*}cvParam")}
+            id_formats |= {a for a, text in names.items() if a and "nativeID format" in text}
+        elif found and name != "offset":
+            scans.add(found, read_mzxml_scans(found) if mzxml else read_mzml_scans(found, groups))
+    spectra = scans.spectra(str(path))
     id_formats.discard(_NO_NATIVE_IDS)
     id_format = id_formats.pop() if len(id_formats) == 1 else ""
     return replace(spectra, file_format=_MZXML if mzxml else _MZML, id_format=id_format)
@@ -140,38 +130,36 @@ class _Scans:
         self._reduce: Callable[[Peaks, str], Peaks] | None = None
         self._waiting: list[tuple[list[Floats], str]] = []
         self._count = self._points = 0
-        self._texts: dict[str, list[str]] = {name: [] for name in _TEXTS}
-        self._numbers = {name: array("d") for name in _STATED}
-        self._windows: list[tuple[int, float, float]] = []
+        self._texts: dict[str, list[pa.Array]] = {name: [] for name in TEXTS}
+        self._numbers: dict[str, list[Floats]] = {name: [np.empty(0)] for name in NUMBERS}
+        self._windows: list[Floats] = [np.empty((0, 3))]
         self._peaks = _Peaks(min(size // _BYTES_PER_PEAK, _MAX_RESERVED_PEAKS))
 
-    def add(self, scans: Sequence[Description]) -> None:
-        """A column at a time, which takes a third as long as a scan at a time."""
-        layouts, rows = zip(*scans, strict=True)
-        columns = list(islice(zip(*rows, strict=False), len(FIELDS)))
-        *texts, levels, points, times = columns[:_FIRST_NUMBER]
-        level = [int(float(n or s.level_if_unstated)) for n, s in zip(levels, layouts, strict=True)]
-        count = list(map(int, points))
-        if bad := [n for n in (min(count), max(count)) if not 0 <= n <= MAX_POINTS]:
-            raise ValueError(f"it states {bad[0]:,} points, and the limit is {MAX_POINTS:,}")
-        seconds = [layout.seconds(time) for layout, time in zip(layouts, times, strict=True)]
-        numbers = [level, count, [layout.polarity for layout in layouts], seconds]
-        numbers += [_floats(column) for column in columns[_FIRST_NUMBER:]]
-        for kept, more in zip(self._numbers.values(), numbers, strict=True):
-            kept.fromlist(more)
-        representation = [layout.representation for layout in layouts]
-        for text, added in zip(self._texts.values(), (*texts, representation), strict=True):
-            text += added
-        for at in [at for at, own in enumerate(level) if own == 1]:
-            kind = f"{representation[at]} {texts[2][at][:4]}"
-            self._add_peaks(layouts[at], rows[at][len(FIELDS) :], count[at], kind)
+    def add(self, elements: Elements, block: ScanBlock) -> None:
+        points = block.numbers["points"]
+        if len(bad := np.flatnonzero(~((points >= 0) & (points <= MAX_POINTS)))):
+            cause = f"it states {points[bad[0]]:,.0f} points, and the limit is {MAX_POINTS:,}"
+            raise elements.fault(bad[0], ValueError(cause))
+        for name, parts in self._texts.items():
+            parts.append(block.texts[name])
+        for name, numbers in self._numbers.items():
+            numbers.append(block.numbers[name])
+        windows = block.windows[block.windows[:, 1] < block.windows[:, 2]]
+        self._windows.append(windows + np.array([self._count, 0, 0]))
+        ms1 = np.flatnonzero(block.numbers["level"] == 1)
+        stored: list[list[StoredArray]] = [[] for _ in ms1]
+        for array in block.arrays:
+            stored[array.scan].append(array)
+        stated = (block.texts[name].take(ms1).to_pylist() for name in ("representation", "filter"))
+        for row, arrays, representation, text in zip(ms1, stored, *stated, strict=True):
+            try:
+                self._add_peaks(arrays, int(points[row]), f"{representation} {text[:4]}")
+            except (ValueError, OverflowError) as error:
+                raise elements.fault(row, error) from error
 
-    def _add_peaks(self, layout: ScanLayout, values: Sequence[str], points: int, kind: str) -> None:
-        limits = [float(value or nan) for value in values[: 2 * layout.windows]]
-        pairs = zip(limits[::2], limits[1::2], strict=True)
-        self._windows += [(self._count, low, high) for low, high in pairs if low < high]
+    def _add_peaks(self, stored: Iterable[StoredArray], points: int, kind: str) -> None:
         arrays: dict[str, Floats] = {}
-        for (content, encoding), text in zip(layout.arrays, values[len(limits) :], strict=True):
+        for _, content, encoding, text in stored:
             if content == "m/z-int":
                 both = self._decoder.decode(text, encoding, 2 * points)
                 arrays |= {"m/z": both[::2], "intensity": both[1::2]}
@@ -197,27 +185,32 @@ class _Scans:
             self._peaks.add(*(reduce((peaks[0], peaks[1]), kind) if reduce else peaks))
         self._waiting.clear()
 
-    def spectra(self, source: str, id_prefix: str) -> Spectra:
+    def spectra(self, source: str) -> Spectra:
         self._keep_waiting()
-        stated = pd.DataFrame({name: np.array(values) for name, values in self._numbers.items()})
-        headers = pd.DataFrame(self._texts, dtype=str)
-        headers = headers.assign(
-            native_id=id_prefix + headers["native_id"],
-            level=stated["level"].clip(0, 99).astype(int),
-            points=stated["points"].astype(int),
-            precursor_mz=stated["selected_mz"].fillna(stated["target_mz"]),
-            isolation_width=_isolation_width(stated),
-            **stated[
-                ["retention_time", "polarity", "precursor_charge", "faims_voltage", "ion_mobility"]
-            ],
+        stated = pd.DataFrame({name: np.concatenate(v) for name, v in self._numbers.items()})
+        texts = {name: pa.chunked_array(parts, pa.string()) for name, parts in self._texts.items()}
+        headers = (
+            pa.table(texts)
+            .to_pandas(use_threads=False)
+            .assign(
+                level=stated["level"].clip(0, 99).astype(int),
+                points=stated["points"].astype(int),
+                precursor_mz=stated["selected_mz"].fillna(stated["target_mz"]),
+                isolation_width=_isolation_width(stated),
+                **stated[
+                    [
+                        "retention_time",
+                        "polarity",
+                        "precursor_charge",
+                        "faims_voltage",
+                        "ion_mobility",
+                    ]
+                ],
+            )
         )
         mz, intensity, *mobility = self._peaks.arrays()
-        offsets, windows = np.array(self._peaks.offsets), np.reshape(self._windows, (-1, 3))
+        offsets, windows = np.array(self._peaks.offsets), np.concatenate(self._windows)
         return Spectra(source, headers, offsets, mz, intensity, next(iter(mobility), None), windows)
-
-
-def _floats(texts: Sequence[str]) -> list[float]:
-    return [float(text) if text else nan for text in texts] if any(texts) else [nan] * len(texts)
 
 
 def _isolation_width(stated: pd.DataFrame) -> pd.Series:
@@ -230,10 +223,7 @@ def _isolation_width(stated: pd.DataFrame) -> pd.Series:
 
 def _finite_and_sorted(mz: Floats, *others: Floats) -> list[Floats]:
     """Native numbers in the order of m/z, without points that are not finite."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        arrays = [mz.astype(float, copy=False), *(a.astype(np.float32, copy=False) for a in others)]
-        if np.isfinite(arrays[0].sum() + arrays[1].sum()) and (mz[1:] >= mz[:-1]).all():
-            return arrays
+    arrays = [mz.astype(float, copy=False), *map(_single_precision, others)]
     finite = np.isfinite(arrays[0]) & np.isfinite(arrays[1])
     if not finite.all():
         arrays = [values[finite] for values in arrays]
@@ -241,6 +231,13 @@ def _finite_and_sorted(mz: Floats, *others: Floats) -> list[Floats]:
         order = np.argsort(arrays[0], kind="stable")
         arrays = [values[order] for values in arrays]
     return arrays
+
+
+def _single_precision(values: Floats) -> Floats:
+    if values.dtype == np.float32:
+        return values
+    with np.errstate(over="ignore", invalid="ignore"):
+        return values.astype(np.float32)
 
 
 def _check_end(path: PathLike, root: str, tail: bytes) -> None:
