@@ -20,7 +20,7 @@ from abundia.formats.files.outputs import write_whole
 from abundia.storage import Tables
 
 # Raise this whenever the cached tables, or the way that they are computed, change.
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 _ALIGNMENT = 64  # bytes, as Arrow asks
 
 

@@ -171,10 +171,10 @@ def _is_reference(scans: pd.DataFrame) -> Flags:
 
 def _ramp_starts(scans: pd.DataFrame) -> Flags:
     """Which scans begin a mobility ramp; all of them if each scan is a frame."""
-    frame = scans["native_id"].str.extract(r"\bframe=(\d+)")[0].astype(float).to_numpy()
-    time, mobility = scans["retention_time"].to_numpy(), scans["ion_mobility"].to_numpy()
-    if np.isfinite(frame).all():
+    if scans["native_id"].str.contains(r"\bframe=\d").all():
+        frame = scans["native_id"].str.extract(r"\bframe=(\d+)")[0].astype(float).to_numpy()
         return np.diff(frame, prepend=-1) != 0
+    time, mobility = scans["retention_time"].to_numpy(), scans["ion_mobility"].to_numpy()
     new_time, steps = np.diff(time, prepend=-np.inf) > 0, np.diff(mobility, prepend=mobility[:1])
     if np.nanmax(np.abs(steps), initial=0) > 0:
         if new_time.mean() <= 0.5:

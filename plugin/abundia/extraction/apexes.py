@@ -1,8 +1,9 @@
 """Choosing, among the peaks in an ion's traces, the one that is the ion.
 
 Other ions only add signal, so with intensities y_k and shares p_k of the main isotopes, the ion's
-own height is at most u(t) = min_k y_k(t) / p_k, where an absent peak counts as the floor. Of the
-local maxima of the smoothed u, the apex is the one with the highest
+own height is at most u(t) = min_k y_k(t) / p_k, where an absent peak counts as the floor. After
+smoothing, u / (1 + (m / 3)^4) is the signal at the ion's own mass, which has a maximum even on the
+flank of a stronger neighbour. Of its local maxima, the apex is the one with the highest
 
     score = log u - log(1.02 - c) - log(1 + m^2) - b + log p(d),
 
@@ -12,10 +13,11 @@ time. The score is this project's own.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from abundia.data.arrays import Flags, Floats
+from abundia.data.arrays import Flags, Floats, Integers
 from abundia.extraction.calibration import Calibration
 from abundia.extraction.traces import IsotopeTraces
 from abundia.stats.outliers import contaminated_log_density
@@ -24,7 +26,7 @@ _TINY = np.float32(1e-12)
 _SMOOTHING = 0.7  # sigmas: enough to bridge a missed scan, too little to merge two peaks
 # A maximum yields to a higher one if the trace between them stays above this part of its height.
 _MIN_SADDLE = 0.6
-_OFF_MASS = 3.0  # standard deviations, beyond which a peak may be a neighbour's
+_HALVING_MASS_ERROR = 3.0  # standard deviations
 _VALLEY = 1.3  # a smoothed trace that rises again by this factor shows more than noise
 
 
@@ -53,7 +55,7 @@ def choose_apexes(
     but for an `outlier_share`.
     """
     scale = np.maximum(traces.intensity.max(axis=(0, 1)), _TINY)
-    observed = np.maximum(traces.intensity - traces.baseline, 0) / scale
+    observed = (traces.intensity - traces.baseline).clip(0, np.inf) / scale
     floor, share = traces.floor / scale, traces.share[:, None]
     limit = traces.limit / scale
     step = max(float(np.median(traces.time[-1] - traces.time[0])) / (len(floor) - 1), 1e-3)
@@ -78,14 +80,12 @@ def choose_apexes(
     score = (
         np.log(np.maximum(height, _TINY))
         - np.log(1.02 - np.minimum(cosine2, 1))
-        - np.log1p(error2)
+        - np.log(1 + error2)
         - np.minimum(preceding, 1)
         + contaminated_log_density(traces.time / time_spread, outlier_share)
     )
-    point, ion = _best_maximum(height, height, score), np.arange(len(scale))
-    # A weak ion on the flank of a stronger one is a maximum only of the signal at its own mass.
-    on_flank = _best_maximum(height / (1 + error2), height, score)
-    point = np.where(error2[point, ion] > _OFF_MASS**2, on_flank, point)
+    on_mass = height / (1 + (error2 / _HALVING_MASS_ERROR**2) ** 2)
+    point, ion = _best_maximum(on_mass, score), np.arange(len(scale))
     time = traces.time[point, ion]
     same = _same_peak(height, point)
     return Apexes(
@@ -96,31 +96,34 @@ def choose_apexes(
     )
 
 
-def _best_maximum(signal: Floats, height: Floats, score: Floats) -> np.ndarray:
-    """The point of each ion's best maximum of the `signal`. A ripple is part of its peak."""
-    maxima = _local_maxima(signal) | _local_maxima(height)
-    point = np.where(maxima, score, np.float32(-1e3)).argmax(axis=0)
-    ion = np.arange(len(point))
-    stretch = np.cumsum(signal < _MIN_SADDLE * signal[point, ion], axis=0)
-    joined = (stretch == stretch[point, ion]) & (signal >= signal[point, ion])
-    return np.where(joined, height, -1).argmax(axis=0)
+def _best_maximum(signal: Floats, score: Floats) -> Integers:
+    """The point of each ion's best maximum. A ripple is part of its peak."""
+    top = signal > 1e-9
+    top[1:] &= signal[1:] >= signal[:-1]
+    top[:-1] &= signal[:-1] >= signal[1:]
+    point = np.where(top, score, np.float32(-1e3)).argmax(axis=0)
+    saddle = signal < _MIN_SADDLE * signal[point, np.arange(len(point))]
+    return (signal * _up_to(saddle, point)).argmax(axis=0)
 
 
-def _local_maxima(height: Floats) -> np.ndarray:
-    top = height > 1e-9
-    top[1:] &= height[1:] >= height[:-1]
-    top[:-1] &= height[:-1] >= height[1:]
-    return top
-
-
-def _same_peak(height: Floats, apex: np.ndarray) -> np.ndarray:
+def _same_peak(height: Floats, apex: Integers) -> Flags:
     """The points on either side of the apex, until the trace rises again out of a valley."""
-    points, same = np.arange(len(height))[:, None], np.ones(height.shape, bool)
+    points, risen = np.arange(len(height))[:, None], np.zeros(height.shape, bool)
     for side, order in ((points >= apex, slice(None)), (points <= apex, slice(None, None, -1))):
-        outward = np.where(side, height, np.inf)[order]
-        risen = outward > _VALLEY * np.minimum.accumulate(outward)
-        same &= ~np.logical_or.accumulate(risen)[order]
-    return same
+        lowest = np.where(side, height, np.inf)
+        for before, row in pairwise(lowest[order]):  # a tenth of the time of `accumulate`
+            np.minimum(before, row, out=row)
+        risen |= height > _VALLEY * lowest
+    return _up_to(risen, apex)
+
+
+def _up_to(limits: Flags, start: Integers) -> Flags:
+    """The points on either side of the `start`, short of the nearest of the `limits`."""
+    points = np.arange(len(limits), dtype=np.int16)[:, None]
+    start, count = start.astype(np.int16), len(limits)
+    first = ((limits & (points < start)) * (points + 1)).max(axis=0)
+    end = count - ((limits & (points > start)) * (count - points)).max(axis=0)
+    return (points >= first) & (points < end)
 
 
 def _without_spikes(trace: Floats, step: float) -> Floats:

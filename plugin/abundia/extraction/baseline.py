@@ -15,14 +15,16 @@ from abundia.extraction.traces import IsotopeTraces
 from abundia.stats.grouped import median_of_known
 from abundia.stats.outliers import MAD_TO_SD, variance_line
 
-# A lower baseline is a few stray peaks, or the tails of neighbours.
-_MIN_FLOORS = 0.5
+# A lower baseline, in floors, is a few stray peaks or the tails of neighbours. One under this part
+# of the trace's top is the peak's own tail.
+_MIN_FLOORS, _MIN_SHARE = 0.5, 0.03
 
 
 def with_baseline(traces: IsotopeTraces) -> IsotopeTraces:
     """The traces with their `baseline`, and `preceding` less its own."""
     lowest = _lowest_mean(traces.intensity)
     steady = lowest > _MIN_FLOORS * traces.floor.mean(axis=0)
+    steady &= lowest > _MIN_SHARE * traces.intensity.max(axis=1)
     return replace(
         traces,
         baseline=(lowest * steady)[:, None],

@@ -71,12 +71,12 @@ class Calibration:
 
     def mass_variance(self, floors: Floats) -> Floats:
         """In ppm squared, of a peak that is so many floors high."""
-        return self.strong_spread**2 + self.weak_spread**2 / np.maximum(floors, 1)
+        return self.strong_spread**2 + self.weak_spread**2 / np.clip(floors, 1, np.inf)
 
     def mean_mass_variance(self, floors: Floats) -> Floats:
         """That of the mean error of an ion's peaks, whose heights add up to so many floors."""
         least = min(self.ion_spread, self.strong_spread)
-        return least**2 + self.weak_spread**2 / np.maximum(floors, 1)
+        return least**2 + self.weak_spread**2 / np.clip(floors, 1, np.inf)
 
     def sigma_at(self, time: Floats) -> Floats:
         return self.sigma * np.exp(np.interp(time, *self.width_by_time))

@@ -8,6 +8,7 @@ a poor guide to its height. Such a profile is smoothed to find the peaks. The co
 valleys are then summed, which loses and repeats none, and h is that sum over sqrt(2 pi) rho.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -41,7 +42,7 @@ class ProfileGrid:
 
     def steps(self, mz: Floats) -> Floats:
         """From each point to the next, in steps of the grid."""
-        at = np.maximum(mz[1:], 1).astype(np.float32)
+        at = mz[1:].astype(np.float32).clip(1, np.inf)
         return np.diff(mz) / np.exp(self.log_step + self.power * np.log(at))
 
     def dense(self, peaks: Peaks, longest_gap: int) -> tuple[Integers, Floats]:
@@ -49,7 +50,7 @@ class ProfileGrid:
         steps = np.rint(self.steps(peaks[0])).clip(1, longest_gap).astype(np.int64)
         place = np.cumsum(np.r_[longest_gap, steps])
         signal = np.zeros(place[-1] + longest_gap + 1, np.float32)
-        signal[place] = np.maximum(peaks[1], 0)
+        signal[place] = peaks[1].clip(0, np.inf)
         return place, signal
 
 
@@ -126,17 +127,26 @@ def _peak_sigma(signal: Floats) -> float:
 def _summed_peaks(peaks: Peaks, grid: ProfileGrid) -> Peaks:
     reach = int(3 * grid.sigma) + 1
     place, signal = grid.dense(peaks, 2 * reach + 2)
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / grid.sigma) ** 2, dtype=np.float32)
-    smooth = np.convolve(signal, kernel, "same")
-    rise = np.diff(smooth)
-    top = np.flatnonzero((rise[:-1] > 0) & (rise[1:] <= 0)) + 1
-    valleys = np.flatnonzero((np.r_[0, rise[:-1]] <= 0) & (rise > 0))
-    total = np.add.reduceat(signal, valleys[np.searchsorted(valleys, top) - 1]) if len(top) else top
+    rise = np.diff(_smoothed(signal, grid.sigma, reach))
+    # The signal is 0 at both ends, so its turns are a valley and a top, by turns.
+    rising = rise > 0
+    valleys, top = np.flatnonzero(rising[1:] != rising[:-1]).reshape(-1, 2).T + 1
+    total = np.add.reduceat(signal, valleys) if len(top) else top
     centre = top + 0.5 * (rise[top - 1] + rise[top]) / (rise[top - 1] - rise[top])
     # A peak's centre lies between two of its points, or at its only one.
     mz = np.interp(centre, place, peaks[0])
     height = (total / (np.sqrt(2 * np.pi) * grid.sigma)).astype(np.float32)
     return mz[height > 0], height[height > 0]
+
+
+def _smoothed(signal: Floats, sigma: float, reach: int) -> Floats:
+    """By a Gaussian, but for `reach` points at each end. `np.convolve` takes five times as long."""
+    smooth, end = signal.copy(), len(signal) - reach
+    for shift in range(1, reach + 1):
+        pair = signal[reach - shift : end - shift] + signal[reach + shift : end + shift]
+        pair *= math.exp(-0.5 * (shift / sigma) ** 2)
+        smooth[reach:end] += pair
+    return smooth
 
 
 def is_profile(peaks: Peaks, stated: str) -> bool:

@@ -32,8 +32,8 @@ from abundia.extraction.calibration import Calibration
 from abundia.extraction.traces import ElutionFit, IsotopeTraces
 
 # The start is close, so further steps change areas by less than their errors.
-_STEPS, _DAMPING = 5, 0.02
-_LONGEST_STEP = np.array([1.0, 1.0, 0.4, 0.5], np.float32)[:, None]
+_STEPS, _DAMPING = 3, 0.02
+_LONGEST_STEP = np.array([1.0, 1.0, 0.6, 0.5], np.float32)[:, None]
 # c_1 to c_3: the spray's flicker, the shape's misfit, and the detector's noise.
 _RELATIVE_NOISE, _BASE_NOISE, _FLOOR_NOISE = 0.1, 0.03, 0.4
 # Weights fall to a quarter at this many times the noise, above the model and below it.
@@ -74,26 +74,44 @@ class _Points:
         self.counting = self.floor * np.float32(run.counting_noise) / traces.scans
         self.scatter = background_variance(traces) / apexes.height**2
         self.above = 1 / np.where(background, _BELOW, _ABOVE).astype(np.float32)
-        self.unseen, self.present = 1 - traces.seen, traces.seen > 0
+        self.unseen, self.present = 1 - traces.seen, (traces.seen > 0).astype(np.float32)
         self.hidden = traces.limit * (_CENSORED_HEIGHT / apexes.height)
         variance = run.mass_variance(self.observed * (traces.scans / self.floor))
-        off_mass = traces.mass_error**2 * ~background / (_OFF_MASS * variance)
-        self.reliability = self.share / (1 + off_mass)
+        tolerated = np.where(background, np.inf, _OFF_MASS).astype(np.float32)
+        self.reliability = self.share / (1 + traces.mass_error**2 / (tolerated * variance))
 
     def weigh(self, height: Floats, elution: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
-        """The residuals, their noise and their weights."""
-        model, peak = elution * self.share + self.baseline, height * self.share[0]
-        expected = np.maximum(elution, self.own * (np.abs(z) < _CORE)) * self.share + self.baseline
+        """The residuals, their noise and their weights. Most of a fit's time is spent here."""
+        model, peak = elution * self.share, height * self.share[0]
+        model += self.baseline
+        expected = np.maximum(elution, self.own * (np.abs(z) < _CORE)) * self.share
+        expected += self.baseline
         censored = np.minimum(model, self.hidden)
-        filled = self.observed + self.unseen * censored
-        noise = expected * (_RELATIVE_NOISE**2 * expected + self.counting)
-        noise += (_FLOOR_NOISE * np.minimum(self.floor, peak)) ** 2 + self.scatter
-        noise = np.sqrt(noise) + _BASE_NOISE * peak
-        excess = (filled - expected) / noise
-        excess = np.minimum(np.maximum(excess * self.above, excess * (-1 / _BELOW)), 1e3)
-        weight = self.reliability / (noise * (1 + excess**2)) ** 2
-        weight *= np.maximum(self.present, (model > censored) * censored / model)
-        return filled - model, noise, weight
+        filled = self.unseen * censored
+        filled += self.observed
+
+        noise = _RELATIVE_NOISE**2 * expected
+        noise += self.counting
+        noise *= expected
+        noise += (_FLOOR_NOISE * np.minimum(self.floor, peak)) ** 2
+        noise += self.scatter
+        np.sqrt(noise, out=noise)
+        noise += _BASE_NOISE * peak
+
+        excess = np.subtract(filled, expected, out=expected)
+        excess /= noise
+        weight = np.maximum(excess * self.above, excess * (-1 / _BELOW), out=excess)
+        weight *= weight.clip(0, 1e3, out=weight)
+        weight += 1
+        weight *= noise
+        weight *= weight
+        np.divide(self.reliability, weight, out=weight)
+        doubted = model > censored
+        censored /= model
+        censored *= doubted
+        weight *= np.maximum(self.present, censored, out=censored)
+        filled -= model
+        return filled, noise, weight
 
 
 class _Baselines:
@@ -101,20 +119,23 @@ class _Baselines:
 
     def __init__(self, points: _Points) -> None:
         self._points, self._ions = points, np.flatnonzero(points.baseline.any(axis=(0, 1)))
-        first = points.baseline[:, 0, self._ions]
+        first, self._share = (v[:, 0].take(self._ions, -1) for v in (points.baseline, points.share))
         # Signal only adds, so a first estimate is low only by chance. A free one would take tails.
         self._free, self._highest = first[:, None] > 0, 2 * first
+
+    def __len__(self) -> int:
+        return len(self._ions)
 
     def eliminate(
         self, jacobian: Floats, weight: Floats, residual: Floats, data: Floats, gradient: Floats
     ) -> None:
         """Turn the normal equations `data` and `gradient` into their Schur complement."""
         ions = self._ions
-        weight = weight[..., ions] * self._free
+        weight = weight.take(ions, -1) * self._free
         total = weight.sum(axis=1) + 1e-20
-        crossed = np.einsum("ptn,ktn->pkn", jacobian[..., ions], weight)
-        self._offset = (weight * residual[..., ions]).sum(axis=1) / total
-        self._slope = crossed * (self._points.share[:, 0, ions] / total)
+        crossed = np.einsum("ptn,ktn->pkn", jacobian.take(ions, -1), weight)
+        self._offset = np.einsum("ktn,ktn->kn", weight, residual.take(ions, -1)) / total
+        self._slope = crossed * (self._share / total)
         data[..., ions] -= np.einsum("pkn,qkn->pqn", self._slope, crossed)
         gradient[:, ions] -= (crossed * self._offset).sum(axis=1)
 
@@ -139,19 +160,23 @@ def fit_elution(
         elution, z, ratio = _elution(points.time, theta)
         residual, noise, weight = points.weigh(np.exp(theta[0]), elution, z)
         # The pattern is fixed, so each point's isotopes reduce to one residual and one weight.
-        total, weighted = (weight * points.share).sum(axis=0), (weight * residual).sum(axis=0)
+        total = np.einsum("ktn,kn->tn", weight, points.share[:, 0])
+        weighted = np.einsum("ktn,ktn->tn", weight, residual)
         slope = elution * ratio * (2 - theta[3] * ratio)
         jacobian = np.stack([elution, slope * np.exp(-theta[2]), slope * z, elution * z * ratio**2])
         data = np.einsum("ptn,qtn->pqn", jacobian * total, jacobian).astype(float)
         prior = precision * (_T_DEGREES + 1) / (_T_DEGREES + precision * (theta - centre) ** 2)
         gradient = np.einsum("ptn,tn->pn", jacobian, weighted) - prior * (theta - centre)
-        baselines.eliminate(jacobian, weight, residual, data, gradient)
+        if baselines:
+            baselines.eliminate(jacobian, weight, residual, data, gradient)
         step = _solve(data, prior + _DAMPING * data.diagonal().T, gradient)
         length = 1 / np.maximum(np.abs(step / _LONGEST_STEP).max(axis=0), 1)
         theta += step * length
-        baselines.follow(step, length)
-    counted = (weight * noise**2 * (elution > 0.05 * np.exp(theta[0]))).sum(axis=(0, 1))
-    misfit = ((weight * residual**2).sum(axis=(0, 1)) + _USUAL_MISFIT) / (counted + 1)
+        if baselines:
+            baselines.follow(step, length)
+    under_peak = elution > 0.05 * np.exp(theta[0])
+    counted = (np.einsum("ktn,ktn->tn", weight, noise**2) * under_peak).sum(axis=0)
+    misfit = (np.einsum("ktn,ktn->n", weight, residual**2) + _USUAL_MISFIT) / (counted + 1)
     return _result(points, apexes, shapes, theta, (data, prior, misfit))
 
 
@@ -191,19 +216,19 @@ def _elution(time: Floats, theta: Floats) -> tuple[Floats, Floats, Floats]:
     """The model, with z and z / (2 + s z)."""
     log_height, apex, log_sigma, skew = theta
     z = (time - apex) * np.exp(-log_sigma)
-    ratio = z / np.maximum(2 + skew * z, 1e-2)
+    ratio = z / (2 + skew * z).clip(1e-2, np.inf)
     exponent = z * ratio
-    return np.exp(log_height - np.minimum(exponent, 20)), z, ratio * (exponent < 20)
+    return np.exp(log_height - exponent.clip(0, 20)), z, ratio * (exponent < 20)
 
 
 def _solve(matrix: Floats, diagonal: Floats, vector: Floats) -> Floats:
     """x with (matrix + diagonal) x = vector, for each ion. LAPACK is slow on many small systems."""
     rows = np.concatenate([matrix, vector[:, None]], axis=1)
-    rows[range(4), range(4)] += diagonal
     for at in range(4):
-        pivot = rows[at] / rows[at, at]
-        rows -= rows[:, at, None] * pivot
-        rows[at] = pivot
+        rows[at, at] += diagonal[at]
+        pivot = rows[at, at + 1 :] / rows[at, at]
+        rows[:, at + 1 :] -= rows[:, at, None] * pivot
+        rows[at, at + 1 :] = pivot
     return rows[:, -1]
 
 

@@ -32,6 +32,8 @@ _GOOD_QUALITY = 0.8  # below it, such a try has run into other ions
 _RETRY_OUTLIER_SHARE = 0.3  # the share of outlying apexes in those tries
 # Ions per block: enough to keep numpy busy, and few enough to stay in the processor's cache.
 _BLOCK, _PROFILE_BLOCK = 2048, 32
+# Numpy copies what it broadcasts, unless rows are longer than its buffer. `errstate` restores it.
+_BUFFER = 512
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ class FeatureFitter:
         found = self._measure_blocks(columns, time_spread, outlier_share, 1.0)
         retried = self.options.method == "robust" and not self.options.rt_window
         for spread, widening in _RETRIES if retried else ():
-            if not len(rows := np.flatnonzero(found["cut_off"] & (found["status"] != NO_SIGNAL))):
+            followed = found["cut_off"] & found["reached"] & (found["status"] != NO_SIGNAL)
+            if not len(rows := np.flatnonzero(followed)):
                 break
             again = {
                 name: values[rows] for name, values in (columns | {"time": found["apex"]}).items()
@@ -63,7 +66,6 @@ class FeatureFitter:
             new = self._measure_blocks(
                 again, spread * self.calibration.sigma, _RETRY_OUTLIER_SHARE, widening
             )
-            new["reached"] &= found["reached"][rows]
             least = np.maximum(found["fit_quality"][rows] - 0.05, _GOOD_QUALITY)
             better = (new["fit_quality"] > least) & (new["status"] == FITTED)
             if widening > 1:  # its points are coarser, which only a wider peak makes up for
@@ -132,6 +134,7 @@ class FeatureFitter:
             for at in range(0, len(own), size):
                 block = {name: values[own[at : at + size]] for name, values in targets.items()}
                 with np.errstate(all="ignore"):
+                    np.setbufsize(_BUFFER)
                     fit = self.fit(block, time_spread, outlier_share, widening)
                     parts.append(assess_fit(*fit, self.calibration))
                 parts[-1]["apex"] += block["time"]

@@ -35,7 +35,7 @@ def assess_fit(
     scale = (under := elution > _PEAK_BASE) / top
     observed, fitted = (traces.intensity - fit.baseline) * scale, fit.fitted * scale
     seen = traces.seen * under
-    agreed, peaks = np.clip(observed, 0, fitted), seen * traces.scans
+    agreed, peaks = np.minimum(observed.clip(0, np.inf), fitted), seen * traces.scans
     # A peak that is expected below the floor is not missed.
     filled = observed + (1 - seen) * np.minimum(fitted + fit.baseline * scale, traces.limit / top)
 

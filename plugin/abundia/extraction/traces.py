@@ -1,7 +1,7 @@
 """Isotope traces: the intensities of many ions over time, as one block of numbers.
 
 A table of targets has the columns `mz` (monoisotopic, theoretical), `charge`, `time` (seconds),
-`voltage`, `mobility` (NaN if unknown), and those of `with_isotopes`.
+`voltage`, `mobility` (NaN if unknown), and those of `traced_isotopes`.
 """
 
 from dataclasses import dataclass, field
@@ -13,10 +13,11 @@ import pandas as pd
 from abundia.data.arrays import Floats, Integers
 from abundia.data.peptides import ISOTOPE_SPACING
 from abundia.extraction.calibration import Calibration
-from abundia.extraction.isotopes import ELEMENTS, isotope_patterns
+from abundia.extraction.isotopes import isotope_patterns
 from abundia.extraction.peak_index import PeakIndex
 
 ISOTOPES = 4
+_PEPTIDES_PER_BLOCK = 2048
 # Points per trace. Over a window of 14 sigmas, that is more than two per sigma.
 _MAX_POINTS, _MIN_POINTS = 32, 9
 # The first of each is of the isotope before the lightest traced one.
@@ -56,7 +57,7 @@ class IsotopeTraces:
 
         Peak pickers drop a peak now and then, and a close one in m/z may draw it off its mass.
         """
-        height = self.intensity / np.maximum(self.seen, np.float32(1e-3))
+        height = self.intensity / self.seen.clip(1e-3, 1)
         around = np.zeros_like(height)
         around[:, 1:] = height[:, :-1]
         around[:, :-1] += height[:, 1:]
@@ -90,20 +91,22 @@ def target_arrays(table: pd.DataFrame) -> Targets:
     return {name: table[name].to_numpy() for name in _COLUMNS + SHARES + SHIFTS if name in table}
 
 
-def with_isotopes(ions: pd.DataFrame, strongest: bool) -> pd.DataFrame:
-    """The ions with `SHARES` and `SHIFTS` (daltons) in place of their `ELEMENTS`.
+def traced_isotopes(atoms: Floats, strongest: bool) -> pd.DataFrame:
+    """The `SHARES` and `SHIFTS` (daltons) of peptides that have these `compositions`.
 
     The isotopes are the `strongest`, in falling order, or else the first.
     """
-    number, share, shift = isotope_patterns(ions[ELEMENTS].to_numpy(float))
-    order = -share if strongest else np.where(number < 0, np.inf, number)
-    traced = np.argsort(order, axis=1, kind="stable")[:, :ISOTOPES]
-    traced = np.column_stack([traced.min(axis=1) - 1, traced])
-    shares = np.maximum(np.take_along_axis(share, traced, 1), 1e-6).astype(np.float32)
-    columns = zip(
-        SHARES + SHIFTS, [*shares.T, *np.take_along_axis(shift, traced, 1).T], strict=True
-    )
-    return ions.drop(columns=ELEMENTS).assign(**dict(columns))
+    shares, shifts = [], []
+    for block in np.array_split(atoms, len(atoms) // _PEPTIDES_PER_BLOCK + 1):
+        number, share, shift = isotope_patterns(block)
+        order = -share if strongest else np.where(number < 0, np.inf, number)
+        traced = np.argsort(order, axis=1, kind="stable")[:, :ISOTOPES]
+        traced = np.column_stack([traced.min(axis=1) - 1, traced])
+        shares.append(np.maximum(np.take_along_axis(share, traced, 1), 1e-6))
+        shifts.append(np.take_along_axis(shift, traced, 1))
+    # The further digits may depend on the other peptides of a block, and a cache's keys must not.
+    values = np.hstack([np.concatenate(shares), np.concatenate(shifts)], dtype=np.float32)
+    return pd.DataFrame(values, columns=SHARES + SHIFTS)
 
 
 class TimeGrid:
@@ -163,13 +166,15 @@ def trace_ions(grid: TimeGrid, targets: Targets, calibration: Calibration) -> Is
 
     bins = first + np.arange(grid.points)[:, None]
     total, scans = summed(hits.intensity), grid.scans[bins]
-    divisor = np.maximum(total, np.float32(1e-20))
+    divisor = total.clip(1e-20, np.inf)
     error, free = summed(hits.intensity * hits.offset) / divisor, np.abs(slack, dtype="f4")[:, None]
-    error = (error - np.clip(error, -free, free)) * (1e6 / mz[:, None]).astype(np.float32)
+    error = (error - np.minimum(np.maximum(error, -free), free)) * (1e6 / mz[:, None]).astype(
+        np.float32
+    )
     mobility = None
     if hits.mobility is not None:
         mobility = summed(hits.intensity * hits.mobility)[1] / divisor[1]
-    seen = np.minimum(summed(None) / scans, 1)
+    seen = (summed(None) / scans).clip(0, 1)
     total /= scans
 
     # Where isotopes are not resolved, only their sum is known: it is dealt out as expected.

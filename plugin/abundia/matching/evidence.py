@@ -12,8 +12,8 @@ from abundia.extraction.interference import (
     deviation_term,
     fit_interference,
 )
-from abundia.extraction.isotopes import ELEMENTS
 from abundia.extraction.shared_features import FEATURE_COLUMNS
+from abundia.extraction.traces import SHARES, SHIFTS
 from abundia.matching.library import Library
 
 _EXCESS_SD = 0.25  # natural log: how far an intensity lies from its prediction
@@ -25,7 +25,7 @@ def search_tables(
     """What is needed to seek the ions that a run lacks, or has in the wrong place."""
     confirmed = own[(own["status"] == FITTED) & ~library.has_outlying_time(run, own)]
     lacking = library.ions.index.difference(confirmed["precursor"]).to_numpy()
-    wanted = library.predict(run, lacking).join(precursors[["mz", "charge", *ELEMENTS]])
+    wanted = library.predict(run, lacking).join(precursors[["mz", "charge", *SHARES, *SHIFTS]])
     warp = library.warps[run]
     return {
         "wanted": wanted.reset_index(names="precursor"),

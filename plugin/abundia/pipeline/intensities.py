@@ -20,8 +20,9 @@ from abundia.execution.workers import start_workers
 from abundia.extraction import consolidation
 from abundia.extraction.fit_quality import STATUSES
 from abundia.extraction.identified import learn_interference
-from abundia.extraction.isotopes import ELEMENTS, compositions
+from abundia.extraction.isotopes import compositions
 from abundia.extraction.precursors import with_precursor_numbers
+from abundia.extraction.traces import traced_isotopes
 from abundia.extraction.widths import pool_widths
 from abundia.options.execution import ExecutionOptions
 from abundia.options.extraction import ExtractionOptions
@@ -51,7 +52,7 @@ def add_intensities(
     `with_ion_fdr` gives ions their `ion_q_value` and `accepted`, once the spectra have given the
     missing charges. The result's `psms` have only the new record and the charge of each.
     """
-    peptides = _peptides(psms["sequence"])
+    peptides = _peptides(psms["sequence"], options.method)
     files = {run: runs[run][0] for run in coded(psms["run"])[1]}
     essential = ExtractionOptions(
         method=options.method,
@@ -84,11 +85,11 @@ def add_intensities(
     )
 
 
-def _peptides(sequence: pd.Series) -> pd.DataFrame:
-    """By the code of each sequence in use: its mass and its elements."""
+def _peptides(sequence: pd.Series, method: str) -> pd.DataFrame:
+    """By the code of each sequence in use: its mass and the isotopes that are traced."""
     names = coded(sequence)[1]
-    table = pd.DataFrame(compositions(names), np.unique(sequence.cat.codes), ELEMENTS)
-    return table.assign(mass=neutral_masses(names))
+    table = traced_isotopes(compositions(names), strongest=method == "robust")
+    return table.assign(mass=neutral_masses(names)).set_axis(np.unique(sequence.cat.codes))
 
 
 def _consolidated(

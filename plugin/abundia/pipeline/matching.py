@@ -26,7 +26,7 @@ _DRIFT_POINTS = 25
 class StudyIons:
     """By run, the `ions` have a row per `precursor` number with the results of `measure_run`.
 
-    `precursors` has each one's `mz`, `charge`, elements, best `probability`, and whether it is a
+    `precursors` has each one's `mz`, `charge`, isotopes, best `probability`, and whether it is a
     `decoy` peptide. A run's number is its place among the `files`.
     """
 

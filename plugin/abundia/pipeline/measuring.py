@@ -50,7 +50,7 @@ def measure_runs(
     force: bool,
     journal: Journal,
 ) -> MeasuredRuns:
-    """`peptides` has the mass and elements of each sequence of the `psms`, by its code."""
+    """`peptides` has the mass and isotopes of each sequence of the `psms`, by its code."""
     rows_of = psms.groupby("run", observed=True).indices
     files = {run: runs[run][0] for run in coded(psms["run"])[1]}
 

@@ -17,7 +17,6 @@ from abundia.extraction.dia import is_data_independent
 from abundia.extraction.features import FeatureFitter
 from abundia.extraction.ms1_index import MS1Index, index_centroids, index_profiles
 from abundia.extraction.precursor_scans import locate_psms
-from abundia.extraction.traces import with_isotopes
 from abundia.formats.spectra.reading import read_spectra
 from abundia.matching.candidates import find_candidates
 from abundia.options.extraction import ExtractionOptions
@@ -31,7 +30,7 @@ MAX_SCRATCH_BYTES = 1 << 32
 def measure_run(
     path: Path, inputs: Tables, options: ExtractionOptions, scratch: Store | None
 ) -> Tables:
-    """From a run's `psms`, and the `peptides` (mass and elements) that they number.
+    """From a run's `psms`, and the `peptides` (mass and isotopes) that they number.
 
     Gives the PSMs as `placed`, by `psm`; the `ions`, by `peptide` and `charge`; the run's `facts`;
     if anything could be traced, also `decoys`, `examples` and the tables of its calibration.
@@ -58,7 +57,7 @@ def measure_run(
     psms["ion"], ions = groups.ngroup(), groups.size().index.to_frame(index=False)
     ions = ions.join(peptides, on="peptide")
     ions["mz"] = mass_to_charge(ions.pop("mass").to_numpy(), ions["charge"].to_numpy())
-    targets = identified.identified_targets(psms, _traceable(ions, options), ms1)
+    targets = identified.identified_targets(psms, ions, ms1)
     results, found = {}, None
     if len(targets):
         fitter = identified.calibrated_fitter(ms1, targets, options)
@@ -93,7 +92,7 @@ def match_run(
         raise IncompatibleInputError(f"{path}: it changed while it was read. Run the job again.")
     fitter = FeatureFitter(ms1, Calibration.from_tables(inputs), options)
     scatter, outlier_share = inputs["alignment"].iloc[0][["scatter", "outlier_share"]]
-    wanted = _traceable(inputs["wanted"], options)
+    wanted = inputs["wanted"]
     return {"candidates": find_candidates(fitter, wanted, scatter, outlier_share, inputs["taken"])}
 
 
@@ -115,7 +114,3 @@ def _indexed(path: Path, spectra: Spectra, options: ExtractionOptions) -> MS1Ind
             "data. Choose milac, or convert the raw file without peak picking."
         )
     return ms1
-
-
-def _traceable(ions: pd.DataFrame, options: ExtractionOptions) -> pd.DataFrame:
-    return with_isotopes(ions, strongest=options.method == "robust")

@@ -15,7 +15,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.constants import Avogadro, pico
 
 from abundia.data.arrays import Flags, Floats
 from abundia.data.journal import Journal, listed
@@ -27,6 +26,7 @@ from abundia.options.quantification import SHARE_OPTIONS, QuantificationOptions
 from abundia.quantification.methods import AssignedIons
 from abundia.stats.grouped import ratio
 
+_DALTONS_PER_PICOGRAM = 6.02214076e11
 # In daltons, for letters such as X.
 _AVERAGE_RESIDUE = 110.0
 _HISTONE_NAME = re.compile(
@@ -117,7 +117,7 @@ def share_columns(
             f"of protein (from {np.nanmin(picograms):.3g} to {np.nanmax(picograms):.3g})."
         )
     if options.dna_per_cell or options.protein_per_cell:
-        matrices["copies"] = matrices["mass_share"] * picograms * pico * Avogadro / mass
+        matrices["copies"] = matrices["mass_share"] * picograms * _DALTONS_PER_PICOGRAM / mass
     return {
         f"{kind}_{sample}": column
         for kind, values in matrices.items()

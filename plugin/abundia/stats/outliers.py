@@ -37,8 +37,8 @@ def contaminated_log_density(z: Floats, outlier_share: float) -> Floats:
 
     Those have Cauchy's distribution, with a scale of 3.
     """
-    z2 = np.minimum(z * z, 1e6)
-    near = (1 - outlier_share) * 0.3989 * np.exp(-0.5 * np.minimum(z2, 60))
+    z2 = np.clip(z * z, 0, 1e6)
+    near = (1 - outlier_share) * 0.3989 * np.exp(-0.5 * z2.clip(0, 60))
     return np.log(near + outlier_share * 0.1061 / (1 + z2 / 9))
 
 
