@@ -15,10 +15,7 @@ _EXPECTED_DECOYS = 10
 def mark_competing(results: Sequence[SearchResult], journal: Journal) -> list[SearchResult]:
     """The results with `competing`, which is False for a file's run that lost its decoys."""
     counts = pd.concat(
-        [
-            r.psms.groupby(r.psms["run"].astype("str"))["decoy"].agg(["sum", "size"])
-            for r in results
-        ],
+        [r.psms.groupby("run", observed=True)["decoy"].agg(["sum", "size"]) for r in results],
         keys=range(len(results)),
     )
     lost = counts.index[_lost_decoys(counts)]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate
 
 import numpy as np
@@ -62,6 +62,7 @@ class Peptidoform:
         return self.residues[position - 1] if position <= len(self.residues) else C_TERM
 
 
+@lru_cache(maxsize=1 << 15)
 def parse_proforma(sequence: str) -> Peptidoform:
     """Read ProForma whose tags are masses or names. Raises ValueError for anything else."""
     match = _PROFORMA.fullmatch(sequence)

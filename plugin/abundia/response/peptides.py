@@ -39,6 +39,12 @@ class Peptides:
         bounds = zip(self.start.tolist(), self.end.tolist(), strict=True)
         return [self.text[start:end] for start, end in bounds]
 
+    def alone(self) -> "Peptides":
+        """In a text of their own, which is mostly far shorter, with no neighbours."""
+        length = self.end - self.start
+        end = 1 + np.cumsum(length)
+        return Peptides("?" + "".join(self.sequences()), end - length, end, self.protein)
+
     def codes(self) -> Integers:
         """The text as positions in `AMINO_ACIDS`, or UNKNOWN or TERMINUS."""
         return _encoded(self.text)

@@ -45,6 +45,7 @@ class Pooled:
         return self.common.predict(peptides, enzyme) + self.beyond_descriptors(peptides)
 
     def beyond_descriptors(self, peptides: Peptides) -> Floats:
+        peptides = peptides.alone()
         return self.weight * (self.pair_effects(peptides) + self.own_effects(peptides))
 
     def pair_effects(self, peptides: Peptides) -> Floats:

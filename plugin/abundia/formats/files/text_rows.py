@@ -49,7 +49,11 @@ def _rounded(values: Floats, digits: int) -> Floats:
 def side_by_side(matrix: Any, missing: str, delimiter: str, digits: int = 0) -> Texts:
     """Each row of a matrix as one text, which is quicker than many narrow columns."""
     with np.errstate(invalid="ignore"):
-        cells = pc.fill_null(numbers(matrix.ravel(), digits), missing)
+        cells = numbers(matrix.ravel(), digits)
+    if cells.null_count:
+        cells = pc.fill_null(cells, missing)
+    if matrix.shape[1] == 1:
+        return cells
     starts = np.arange(len(matrix) + 1, dtype=np.int32) * matrix.shape[1]
     return pc.binary_join(pa.ListArray.from_arrays(starts, cells), delimiter)
 
@@ -95,6 +99,10 @@ def _cells(column: pd.Series, quoted: Callable[[str], str]) -> Callable[[slice],
             getattr(column.dtype, "numpy_dtype", None), na_value=np.nan
         )
         cells, whole = numbers(values), (values == np.rint(values)) & (np.abs(values) < 1e10)
-        return pc.if_else(whole, pc.binary_join_element_wise(cells, ".0", ""), cells)
+        if not whole.any():
+            return cells
+        return pc.replace_with_mask(
+            cells, whole, pc.binary_join_element_wise(cells.filter(whole), ".0", "")
+        )
 
     return with_points

@@ -7,7 +7,7 @@ its record.
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ _ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 _REFERENCE = f"({'|'.join(_ENTITIES)}|#[0-9]{{1,7}}|#x[0-9a-fA-F]{{1,6}});"
 BARE_AMPERSAND = re.compile(f"&(?!{_REFERENCE})".encode())
 _MAX_KINDS = 200  # of tags, beyond which reading them all as columns is as quick
+_LONGER_VALUE = 24  # bytes by which a value may be longer than the first, and still be quick
 _WHITE_SPACE = re.compile(r"\r\n?|[\n\t]")
 
 
@@ -87,6 +88,18 @@ class Elements:
             return text_columns.blank(len(self))
         return self._decoded(text_columns.spread(values, rows, len(self)))
 
+    def aligned_texts(self, name: str) -> pa.Array:
+        """`texts`, and quicker if the attribute starts at the same place in every tag."""
+        tags, starts = self.block.tags, self.block.tags.starts[self.tags]
+        if len(self) and (first := _up_to_attribute(name).match(tags.data.buffer, starts[0])):
+            values, before = starts + (first.start(1) - starts[0]), f' {name}="'.encode()
+            if (values < tags.ends[self.tags]).all():
+                ends = tags.data.next_of(_QUOTE, values, len(first[1]) + _LONGER_VALUE)
+                named = len(tags.data.with_text(values - len(before), before)) == len(self)
+                if named and (ends < tags.ends[self.tags]).all():
+                    return self._decoded(tags.data.spans(values, ends))
+        return self.texts(name)
+
     def numbers(self, name: str, required: bool = False) -> Floats:
         """The values of an attribute; NaN where there is none."""
         return self.as_numbers(self.texts(name, required))
@@ -99,7 +112,7 @@ class Elements:
         if not len(self):
             return np.zeros(0, int), []
         data, starts = self.block.tags.data, self.block.tags.starts[self.tags]
-        attribute = re.compile(rb'(?:[^">]*+"[^"]*+")*?[^">]*?\s%b="([^"]*+)"' % name.encode())
+        attribute = _up_to_attribute(name)
         first = attribute.match(data.buffer, starts[0])
         width = len(first[0]) if first else 0
         ends = np.minimum(starts + width, self.block.tags.ends[self.tags])
@@ -200,6 +213,11 @@ class _Attributes:
         if (rows[1:] == rows[:-1]).any():
             raise NotPlainError
         return rows, self._data.spans(self._opening[found] + 1, self._closing[found])
+
+
+@cache
+def _up_to_attribute(name: str) -> re.Pattern[bytes]:
+    return re.compile(rb'(?:[^">]*+"[^"]*+")*?[^">]*?\s%b="([^"]*+)"' % name.encode())
 
 
 def _expanded(value: Any, encoding: str) -> str:

@@ -11,12 +11,14 @@ import re
 import uuid
 from collections.abc import Callable, Collection, Iterator
 from io import BufferedReader
+from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
 from lxml import etree
 
 from abundia.errors import InputCorruptError
-from abundia.formats.files.streams import PathLike, open_input
+from abundia.formats.files.streams import MAX_EXPANSION, PathLike, is_gzipped, open_input
 from abundia.formats.files.xml import (
     RESULTS,
     Element,
@@ -38,11 +40,10 @@ from abundia.formats.files.xml_tags import (
 )
 
 Result = TypeVar("Result")
-# A longer record goes to the parser, so none that breaks its limit on values or tags is missed.
-BLOCK_BYTES = 8_000_000
+BLOCK_BYTES = 1 << 24
 # A stretch costs as much as a hundred records do in the parser. So the parser gets the rest of a
 # file once so many stretches have been under this part of a block.
-_MAX_SHORT_STRETCHES, _SHORT = 100, 1 / 64
+_MAX_SHORT_STRETCHES, _SHORT = 100, 1 / 128
 # Of a record, and of its place in the document: together they keep to the parser's 256 levels.
 _MAX_DEPTH = 100
 _PREFIX = re.compile(rb"<(/?)[^\s<>:/]++:")
@@ -81,7 +82,7 @@ def stream_records(
         name, held = local_name(element), any(True for _ in element.iterancestors(holders))
         if name == stretches.placeholder:
             block = stretches.take(int(element.get("n")))
-            if held or max(block.tags.depth.max(), len([*element.iterancestors()])) > _MAX_DEPTH:
+            if held or not _within_limits(block.tags, element, limits):
                 raise NotPlainError
             yield from parsed.flush()
             yield block.name, element.getparent(), block.records()
@@ -94,6 +95,14 @@ def stream_records(
             yield name, element, None
         free(element, stretches.placeholder)
     yield from parsed.flush()
+
+
+def _within_limits(tags: Tags, placeholder: Element, limits: Limits) -> bool:
+    """Whether the parser would surely have taken a stretch."""
+    deepest = max(tags.depth.max(), len([*placeholder.iterancestors()]))
+    starts = tags.starts[np.flatnonzero(tags.depth == 0)]
+    longest = np.diff(starts, append=tags.ends[-1]).max()
+    return bool(deepest <= _MAX_DEPTH and (limits.huge or longest <= limits.tags))
 
 
 class _Stretches:
@@ -120,10 +129,12 @@ class _Stretches:
             yield from decoded_chunks(self._rest(stream), self._encoding)
 
     def _rest(self, stream: BufferedReader) -> Iterator[bytes]:
-        buffer = bytearray(BLOCK_BYTES + PADDING)
-        data, view, filled = Bytes(buffer), memoryview(buffer)[:BLOCK_BYTES], 0
+        most = Path(self._path).stat().st_size * (MAX_EXPANSION if is_gzipped(self._path) else 1)
+        size = min(BLOCK_BYTES, most + 2 * PADDING)
+        buffer = bytearray(size + PADDING)
+        data, view, filled = Bytes(buffer), memoryview(buffer)[:size], 0
         while filled := filled + stream.readinto(view[filled:]):
-            more, fed, at = filled == BLOCK_BYTES, 0, 0
+            more, fed, at = filled == size, 0, 0
             # The end of a block may have cut a record's name, or the record.
             kept = filled - more * PADDING
             while self._short < _MAX_SHORT_STRETCHES:

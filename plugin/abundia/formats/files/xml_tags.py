@@ -5,6 +5,7 @@ only: no comments, CDATA or instructions. Whatever is not plain is left to the X
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,8 +15,8 @@ import pyarrow as pa
 from abundia.data.arrays import Flags, Integers
 
 # Bytes are compared eight at a time, so a buffer must be this much longer than its markup.
-PADDING = 64
-_SEARCHED_BYTES = 1 << 17  # at a time, so that the comparisons stay in the processor's cache
+PADDING = 256
+_SEARCHED_BYTES = 1 << 19  # at a time, so that they stay in the processor's cache
 _TAG = re.compile(rb'<(?:[^"<>]++|"[^"<]*+")*+>[^<>]*+(?:<|\Z)')
 _OPEN, _CLOSE, _SLASH, _SPACE = b"<>/ "
 
@@ -45,6 +46,15 @@ class Bytes:
         for at in range(8, len(text), 8):
             rows = rows[starts_with(self.words[positions[rows] + at], text[at:])]
         return rows
+
+    def next_of(self, octet: int, positions: Integers, reach: int) -> Integers:
+        """Where an octet next stands within `reach` of each position; else the buffer's end."""
+        size = len(self.buffer)
+        if positions.max() + reach > size:
+            return np.full(len(positions), size)
+        windows = np.ndarray(size - reach + 1, f"V{reach}", self.buffer, strides=(1,))[positions]
+        found = positions + (windows.view(np.uint8).reshape(-1, reach) == octet).argmax(axis=1)
+        return np.where(self.octets[found] == octet, found, size)
 
     def spans(self, starts: Integers, ends: Integers) -> pa.Array:
         """A copy of each span. They must follow one another."""
@@ -89,13 +99,10 @@ class Tags:
 
 def plain_records(data: Bytes, start: int, end: int, name: str) -> Tags | None:
     """The whole, plain records of a `name` that follow one another from `start`; None if none."""
-    if (zero := data.buffer.find(0, start, end)) >= 0:
-        end = zero  # as a failed copy leaves them
-    starts, ends = _brackets(data, start, end)
-    words = data.words[starts + 1]
+    starts, ends, words, empty = map(np.concatenate, zip(*_scan(data, start, end), strict=True))
     first = words.astype(np.uint8)
     closing = first == _SLASH
-    opening = ~closing & (data.octets[ends - 1] != _SLASH)
+    opening = ~(closing | empty)
     level = np.cumsum(opening.view(np.int8) - closing.view(np.int8), dtype=np.int32)
     depth = level - opening
 
@@ -112,30 +119,43 @@ def plain_records(data: Bytes, start: int, end: int, name: str) -> Tags | None:
     paired = np.flatnonzero((opening | closing)[:count])
     small = depth[paired].astype(np.min_scalar_type(depth[:count].max()))  # sorts by radix
     opened, closed = paired[small.argsort(kind="stable")].reshape(-1, 2).T
-    _check_names(data, starts[opened] + 1, starts[closed] + 2, ends[closed])
+    # A word holds up to seven bytes of an end tag's name, after the slash.
+    unused_bits = (8 * (8 - (ends[closed] - starts[closed] - 2).clip(1, 7))).astype(np.uint64)
+    if ((words[opened] ^ words[closed] >> np.uint64(8)) << unused_bits).any():
+        raise NotPlainError
     last = np.arange(count)
     last[opened] = closed
     return Tags(data, starts[:count], ends[:count], words[:count], depth[:count], last)
 
 
-def _brackets(data: Bytes, start: int, end: int) -> tuple[Integers, Integers]:
-    """The `<` and the `>` of each tag, up to the first that is not plain."""
-    parts = [np.empty(0, np.int64)]
-    for at in range(start, end, _SEARCHED_BYTES):
-        octets = data.octets[at : min(at + _SEARCHED_BYTES, end)]
-        # The two brackets differ in one bit.
-        parts.append(((octets | _OPEN ^ _CLOSE) == _CLOSE).nonzero()[0] + at)
-    brackets = np.concatenate(parts)
-    opens = data.octets[brackets] == _OPEN
-    if opens[::2].all() and not opens[1::2].any():
-        return brackets[:-1:2].copy(), brackets[1::2].copy()
+def _scan(
+    data: Bytes, start: int, end: int
+) -> Iterator[tuple[Integers, Integers, Integers, Flags]]:
+    """Tags up to the first that is not plain: their `<`, `>` and word, and which end in `/>`."""
+    plain = True
+    while plain and start < end:
+        stop = data.buffer.find(_OPEN, start + _SEARCHED_BYTES, end)
+        stop = end if stop < 0 else stop
+        if (zero := data.buffer.find(0, start, stop)) >= 0:
+            stop = end = zero  # as a failed copy leaves them
+        starts, ends, plain = _brackets(data, start, stop)
+        yield starts, ends, data.words[1:][starts], data.octets.take(ends - 1) == _SLASH
+        start = stop
+
+
+def _brackets(data: Bytes, start: int, end: int) -> tuple[Integers, Integers, bool]:
+    # The two brackets differ in one bit.
+    brackets = ((data.octets[start:end] | _OPEN ^ _CLOSE) == _CLOSE).nonzero()[0] + start
+    kinds = data.octets.take(brackets)
+    if kinds.tobytes() == b"<>" * (len(kinds) // 2):
+        return brackets[::2], brackets[1::2], True
     # A value may hold a `>`.
-    places = np.append(np.flatnonzero(opens), len(brackets))
+    places = np.append(np.flatnonzero(kinds == _OPEN), len(brackets))
     starts, ends = brackets[places[:-1]], brackets[places[1:] - 1]
     for tag in np.flatnonzero(np.diff(places) != 2):
         if not _TAG.match(data.buffer, starts[tag], end):
-            return starts[:tag], ends[:tag]
-    return starts, ends
+            return starts[:tag], ends[:tag], False
+    return starts, ends, True
 
 
 def _have_name(data: Bytes, starts: Integers, words: Integers, name: bytes) -> Integers:
@@ -147,17 +167,5 @@ def _have_name(data: Bytes, starts: Integers, words: Integers, name: bytes) -> I
         words = data.words[starts[rows] + (1 + at)]
         if not (agree := starts_with(words, name)).all():
             rows, words = rows[agree], words[agree]
-    return rows[_ends_name(words.view(np.uint8)[len(name) :: 8])]
-
-
-def _ends_name(octets: Integers) -> Flags:
-    return (octets <= _SPACE) | (octets == _CLOSE) | (octets == _SLASH)
-
-
-def _check_names(data: Bytes, opened: Integers, closed: Integers, ends: Integers) -> None:
-    """The names at two positions must agree in their length and in their first eight bytes."""
-    length = ends - closed
-    unused_bits = (8 * np.maximum(8 - length, 0)).astype(np.uint64)
-    differing = (data.words[opened] ^ data.words[closed]) << unused_bits
-    if differing.any() or not _ends_name(data.octets[opened + length]).all():
-        raise NotPlainError
+    after = words.view(np.uint8)[len(name) :: 8]
+    return rows[(after <= _SPACE) | (after == _CLOSE) | (after == _SLASH)]

@@ -10,15 +10,15 @@ from abundia.formats.files.encodings import read_text
 from abundia.formats.files.outputs import open_output
 from abundia.formats.files.streams import PathLike, read_head
 
-_COMMENT = re.compile(r"^[;#].*$", re.MULTILINE)
-_ENTRY_START = re.compile(r"^[ \t\ufeff]*>", re.MULTILINE)
+_COMMENT = re.compile(r"\n[;#].*")
+_ENTRY_START = re.compile(r"\n[ \t\ufeff]*>")
 _FILLER = re.compile(r"[\s*\d.-]+")
 
 
 def read_fasta(path: PathLike, journal: Journal | None = None) -> Database:
     """The entries of a FASTA file. An accession is its header's first word."""
     read_head(path)
-    before, *entries = _ENTRY_START.split(_COMMENT.sub("", read_text(path, journal)))
+    before, *entries = _ENTRY_START.split(_COMMENT.sub("", "\n" + read_text(path, journal)))
     if not entries:
         if not before.strip():
             raise InputEmptyError(f"{path}: the file is empty. Give the FASTA that was searched.")

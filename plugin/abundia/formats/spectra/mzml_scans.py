@@ -1,6 +1,6 @@
 """What the spectrum elements of mzML say."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -30,7 +30,6 @@ _NUMBERS = {
     "faims_voltage": ("MS:1001581",),
     "ion_mobility": ("MS:1002815", "MS:1002476"),
 }
-_VALUED = (*_TEXTS.values(), *(term for terms in _NUMBERS.values() for term in terms))
 _MS1, _CENTROID, _PROFILE = "MS:1000579", "MS:1000127", "MS:1000128"
 _NEGATIVE, _POSITIVE, _LIMITS = "MS:1000129", "MS:1000130", ("MS:1000501", "MS:1000500")
 _ARRAYS = {"MS:1000514": "m/z", "MS:1000515": "intensity"} | dict.fromkeys(
@@ -67,7 +66,7 @@ def param_group(element: Element) -> ParamGroup:
 
 
 def read_mzml_scans(spectra: Elements, groups: Mapping[str, ParamGroup]) -> ScanBlock:
-    terms = _Terms(spectra, groups, _VALUED)
+    terms = _Terms(spectra, groups)
     numbers = {name: terms.numbers(*accessions) for name, accessions in _NUMBERS.items()}
     numbers["level"] = np.where(np.isnan(numbers["level"]), terms.has(_MS1), numbers["level"])
     numbers["retention_time"] = numbers["retention_time"] * _seconds_per_unit(spectra, terms)
@@ -80,7 +79,7 @@ def read_mzml_scans(spectra: Elements, groups: Mapping[str, ParamGroup]) -> Scan
     }
     ms1 = spectra[numbers["level"] == 1]
     windows = ms1.find("scanWindow")
-    limits = map(_Terms(windows, groups, _LIMITS).numbers, _LIMITS)
+    limits = map(_Terms(windows, groups).numbers, _LIMITS)
     return ScanBlock(
         texts, numbers, np.column_stack([windows.owner, *limits]), _arrays(ms1, groups)
     )
@@ -89,18 +88,12 @@ def read_mzml_scans(spectra: Elements, groups: Mapping[str, ParamGroup]) -> Scan
 class _Terms:
     """The cvParams anywhere inside some elements, and then those of the groups that they name.
 
-    Of the `valued` accessions, attributes can be had too. The first of each counts.
+    The first of each accession counts.
     """
 
-    def __init__(
-        self, owners: Elements, groups: Mapping[str, ParamGroup], valued: Iterable[str]
-    ) -> None:
+    def __init__(self, owners: Elements, groups: Mapping[str, ParamGroup]) -> None:
         self._owners, self._all = owners, owners.find("cvParam")
         self._codes, self._accessions = self._all.coded("accession")
-        wanted = set(valued)
-        kept = np.flatnonzero(np.array([a in wanted for a in self._accessions], bool)[self._codes])
-        self._valued, self._valued_codes = self._all[kept], self._codes[kept]
-        self._values = self._valued.texts("value")
         references = owners.find("referenceableParamGroupRef")
         codes, names = references.coded("ref")
         if unknown := [name for name in names if groups and name not in groups]:
@@ -117,10 +110,8 @@ class _Terms:
         return stated
 
     def texts(self, accession: str, attribute: str = "value") -> pa.Array:
-        rows = np.flatnonzero(self._valued_codes == self._code(accession))
-        own = self._valued[rows]
-        values = self._values.take(rows) if attribute == "value" else own.texts(attribute)
-        texts = text_columns.by_owner(values, own.owner, len(self._owners))
+        own = self._with(accession)
+        texts = text_columns.by_owner(own.aligned_texts(attribute), own.owner, len(self._owners))
         for group, named_by in self._groups:
             if accession in group:
                 shared = np.isin(np.arange(len(texts)), named_by) & ~self._own(accession)
@@ -135,11 +126,12 @@ class _Terms:
 
     def _own(self, accession: str) -> Flags:
         stated = np.zeros(len(self._owners), bool)
-        stated[self._all.owner[self._codes == self._code(accession)]] = True
+        stated[self._with(accession).owner] = True
         return stated
 
-    def _code(self, accession: str) -> int:
-        return self._accessions.index(accession) if accession in self._accessions else -1
+    def _with(self, accession: str) -> Elements:
+        code = self._accessions.index(accession) if accession in self._accessions else -1
+        return self._all[np.flatnonzero(self._codes == code)]
 
 
 def _seconds_per_unit(spectra: Elements, terms: _Terms) -> Floats:

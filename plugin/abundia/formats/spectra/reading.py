@@ -6,7 +6,7 @@ read gzip without a copy on disk, and leave the MS2 peaks undecoded.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from math import nan
+from math import isfinite, nan
 from pathlib import Path
 
 import numpy as np
@@ -224,13 +224,12 @@ def _isolation_width(stated: pd.DataFrame) -> pd.Series:
 def _finite_and_sorted(mz: Floats, *others: Floats) -> list[Floats]:
     """Native numbers in the order of m/z, without points that are not finite."""
     arrays = [mz.astype(float, copy=False), *map(_single_precision, others)]
-    finite = np.isfinite(arrays[0]) & np.isfinite(arrays[1])
-    if not finite.all():
-        arrays = [values[finite] for values in arrays]
-    if (arrays[0][1:] < arrays[0][:-1]).any():
-        order = np.argsort(arrays[0], kind="stable")
-        arrays = [values[order] for values in arrays]
-    return arrays
+    rising = len(mz) and (mz[1:] >= mz[:-1]).all() and isfinite(mz[0]) and isfinite(mz[-1])
+    if rising and np.isfinite(arrays[1]).all():
+        return arrays
+    finite = np.flatnonzero(np.isfinite(arrays[0]) & np.isfinite(arrays[1]))
+    order = finite[np.argsort(arrays[0][finite], kind="stable")]
+    return [values[order] for values in arrays]
 
 
 def _single_precision(values: Floats) -> Floats:
