@@ -136,12 +136,18 @@ def in_fixed_order(psms: pd.DataFrame, records: Records) -> pd.DataFrame:
 def _fixed_order(psms: pd.DataFrame, records: Records) -> Integers:
     ordered = []
     for rows in _by_run(psms):
-        run = records.filled(psms.iloc[rows])
+        run = psms.iloc[rows]
         keys = [run["sequence"].cat.codes, run["charge"], -run["probability"]]
-        spectrum = pd.util.hash_array(run["spectrum"].to_numpy(object), categorize=False)
-        keys += [run["retention_time"], run["mz"], run["scan"], spectrum]
-        keys += [run["proteins"].cat.codes, run["score"], run["decoy"]]
-        ordered.append(rows[np.lexsort(keys[::-1])])
+        order = np.lexsort(keys[::-1])
+        # Few PSMs agree in all of these, and only those need their spectra.
+        if len(tied := np.flatnonzero(pd.concat(keys, axis=1).duplicated(keep=False).iloc[order])):
+            run = records.filled(run.iloc[order[tied]])
+            keys = [key.iloc[order[tied]] for key in keys]
+            spectrum = pd.util.hash_array(run["spectrum"].to_numpy(object), categorize=False)
+            keys += [run["retention_time"], run["mz"], run["scan"], spectrum]
+            keys += [run["proteins"].cat.codes, run["score"], run["decoy"]]
+            order[tied] = order[tied][np.lexsort(keys[::-1])]
+        ordered.append(rows[order])
     return np.concatenate(ordered)
 
 

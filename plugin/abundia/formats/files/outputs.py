@@ -96,11 +96,14 @@ def _unused_name(path: Path) -> Path:
 
 @contextmanager
 def open_output(path: Path) -> Iterator[TextIO]:
-    """A UTF-8 text file with Unix line ends; gzipped, reproducibly, if its name ends in .gz."""
+    """A UTF-8 text file with Unix line ends; gzipped, reproducibly, if its name ends in .gz.
+
+    Text goes straight to its `buffer`, so bytes may be written to that in between.
+    """
     with path.open("wb") as file:
         packed = path.suffix.lower() == ".gz"
         stream = gzip.GzipFile("", "wb", 6, file, mtime=0) if packed else file
-        with io.TextIOWrapper(stream, encoding="utf-8", errors="replace", newline="") as text:
+        with io.TextIOWrapper(stream, "utf-8", "replace", newline="", write_through=True) as text:
             yield text
 
 

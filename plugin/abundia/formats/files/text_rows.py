@@ -59,12 +59,13 @@ def side_by_side(matrix: Any, missing: str, delimiter: str, digits: int = 0) -> 
 
 
 def write_lines(file: TextIO, columns: Sequence[Texts | str], missing: str, delimiter: str) -> None:
-    """A plain text stands for a column that has it in every row."""
+    """To a file from `open_output`. A plain text stands for a column that has it in every row."""
     join = pc.binary_join_element_wise
     lines = join(*columns, delimiter, null_handling="replace", null_replacement=missing)
     if len(lines):
         whole = pa.ListArray.from_arrays([0, len(lines)], lines)
-        file.write(pc.binary_join(whole, "\n")[0].as_py() + "\n")
+        file.buffer.write(pc.binary_join(whole, "\n")[0].as_buffer())
+        file.write("\n")
 
 
 def write_delimited(
