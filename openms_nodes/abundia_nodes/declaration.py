@@ -17,13 +17,17 @@ CATEGORY = "Abundia"
 
 @dataclass(frozen=True)
 class Port:
-    """A file, or with `many` a list of files. `formats` are extensions without the dot."""
+    """A file, or with `many` a list of files. `formats` are extensions without the dot.
+
+    If each file is a task for a worker, `task_module` holds that task.
+    """
 
     name: str
     description: str
     formats: tuple[str, ...]
     required: bool = False
     many: bool = False
+    task_module: str = ""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from abundia.errors import AbundiaError
-from abundia.execution.job import current_job
+from abundia.execution.backends import Processes
+from abundia.execution.job import Job, current_job
 from abundia.execution.memory import tune_allocation
 from abundia.formats.files.outputs import (
     check_outputs,
@@ -21,7 +22,7 @@ from abundia.version import __version__
 from abundia_nodes import exit_codes, messages
 from abundia_nodes.commandline import resolve, split_words
 from abundia_nodes.commands import all_nodes, topp_nodes
-from abundia_nodes.declaration import Node, Port
+from abundia_nodes.declaration import Arguments, Node, Port
 from abundia_nodes.help import node_help, overview
 from abundia_nodes.protocol import Request, read_request, write_descriptions
 
@@ -134,10 +135,20 @@ def _execute(request: Request, logs: ExitStack) -> None:
         _warn_of_misleading_name(node, port, path)
     with current_job() as job:
         job.outputs = {port.name: path for port, path in outputs.items()}
+        _start_workers(job, arguments)
         writers = node.action(arguments)
         write_outputs({path: writers[port.name] for port, path in outputs.items()})
     if outputs:
         _LOGGER.info("Wrote %s.", ", ".join(map(str, outputs.values())))
+
+
+def _start_workers(job: Job, arguments: Arguments) -> None:
+    """Those that the files will need, so that they load the library while this process does."""
+    for port in (port for port in arguments.node.inputs if port.task_module):
+        threads = min(arguments["threads"], len(arguments.paths([port])))
+        local = not arguments.values.get("scheduler")
+        if local and isinstance(workers := job.backend(threads), Processes):
+            workers.preload(threads, port.task_module)
 
 
 def _warn_of_misleading_name(node: Node, port: Port, path: Path) -> None:

@@ -14,7 +14,14 @@ TABLE = TABLE_EXTENSIONS
 
 def search_results(name: str) -> Port:
     description = f"Search results: {SEARCHES.names}."
-    return Port(name, description, SEARCHES.extensions, required=True, many=True)
+    return Port(
+        name,
+        description,
+        SEARCHES.extensions,
+        required=True,
+        many=True,
+        task_module="abundia.pipeline.search_files",
+    )
 
 
 SPECTRA = Port(
@@ -22,6 +29,7 @@ SPECTRA = Port(
     f"Spectra: {RUNS.names}. Without them, ions get spectral counts only.",
     RUNS.extensions,
     many=True,
+    task_module="abundia.pipeline.run_tasks",
 )
 ION_TABLES = Port(
     "in",

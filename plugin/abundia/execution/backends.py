@@ -1,5 +1,6 @@
 """Where a task runs: in this process, in worker processes, or on a Dask cluster."""
 
+import importlib
 import os
 import sys
 import threading
@@ -66,6 +67,12 @@ class Processes:
             self._idle.put(executor)
         return threads
 
+    def preload(self, threads: int, module: str) -> None:
+        """Have the workers import a module, without waiting for them."""
+        self.width(threads)
+        for executor in self._executors[:threads]:
+            executor.submit(_import, module)
+
     def run(self, call: Call, subject: object) -> Any:
         executor = self._idle.get()
         try:
@@ -114,6 +121,10 @@ def worker_died(subject: object) -> InputCorruptError:
         f"{subject}: the process that worked on it crashed, was killed or ran out of memory. Try "
         f"fewer -threads{remedy}."
     )
+
+
+def _import(module: str) -> None:
+    importlib.import_module(module)
 
 
 def _start_worker(parent: int) -> None:

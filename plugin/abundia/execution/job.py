@@ -2,15 +2,20 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from abundia.errors import OutputError
+from abundia.execution.backends import Backend, InProcess, Processes
+from abundia.execution.cluster import Cluster
 from abundia.formats.files.temporary import TemporaryPath, clear_abandoned
+
+Result = TypeVar("Result")
 
 
 @dataclass
@@ -26,6 +31,28 @@ class Job:
     threads: int = 1
     scheduler: str = ""
     _folders: dict[str, TemporaryPath | None] = field(default_factory=dict)
+    _started: dict[Hashable, Future[Any]] = field(default_factory=dict)
+
+    def backend(self, threads: int, scheduler: str = "") -> Backend:
+        """Every stage gets the same one, since a worker takes a second to start."""
+        if threads <= 1 and not scheduler:
+            return InProcess()
+        if scheduler not in self.backends:
+            made = Cluster(scheduler, self.stack) if scheduler else Processes(self.stack)
+            self.backends[scheduler] = made
+        return self.backends[scheduler]
+
+    def start_early(self, calls: Mapping[Hashable, Callable[[], object]]) -> None:
+        """Begin calls, in their order, on the threads that the main one leaves idle."""
+        if self.threads > 1:
+            pool = ThreadPoolExecutor(self.threads - 1)
+            self.stack.callback(pool.shutdown, wait=False, cancel_futures=True)
+            self._started |= {key: pool.submit(call) for key, call in calls.items()}
+
+    def result(self, key: Hashable, call: Callable[[], Result]) -> Result:
+        """That of the call that was begun early under this key, or else of `call`."""
+        started = self._started.pop(key, None)
+        return call() if started is None or started.cancel() else started.result()
 
     def folder(self, purpose: str) -> Path | None:
         """A temporary folder; None if there can be none, as the job can do without."""

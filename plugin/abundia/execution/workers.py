@@ -10,9 +10,8 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TypeVar
 
-from abundia.execution.backends import Backend, InProcess, Processes
+from abundia.execution.backends import Backend
 from abundia.execution.cache import Cache
-from abundia.execution.cluster import Cluster
 from abundia.execution.job import Job, current_job
 from abundia.execution.store import Store
 from abundia.options.declaration import Options
@@ -70,7 +69,7 @@ def start_workers(
     with current_job() as job:
         job.cache = Path(folder) if folder else job.folder("finished")
         cache = None if job.cache is None else Cache(job.cache, provisional=not folder)
-        backend = backend_of(job, threads, scheduler)
+        backend = job.backend(threads, scheduler)
         yield Workers(essential, cache, backend, backend.width(threads), job)
 
 
@@ -88,22 +87,12 @@ def map_tasks(
     items = iter(items)
     if len(first := list(islice(items, 2 if threads > 1 or scheduler else 0))) < 2:
         return map(function, chain(first, items))
-    backend = backend_of(job, threads, scheduler)
+    backend = job.backend(threads, scheduler)
     return in_order(
         lambda item: backend.run(partial(function, item), subject),
         chain(first, items),
         backend.width(threads),
     )
-
-
-def backend_of(job: Job, threads: int, scheduler: str = "") -> Backend:
-    """Every stage of a job gets the same one, since a worker takes a second to start."""
-    if threads <= 1 and not scheduler:
-        return InProcess()
-    if scheduler not in job.backends:
-        made = Cluster(scheduler, job.stack) if scheduler else Processes(job.stack)
-        job.backends[scheduler] = made
-    return job.backends[scheduler]
 
 
 def in_order(

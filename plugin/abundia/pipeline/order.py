@@ -35,6 +35,7 @@ ORDER: tuple[Stage, ...] = (
     stages.check_before_extraction,
     stages.extract_ion_abundances,
     stages.infer_proteins,
+    stages.begin_report,
     stages.select_protein_groups,
     # From ions to proteins, and to their changes.
     stages.quantify_proteins,
@@ -81,6 +82,7 @@ QUANTIFY = IONS_TO_GROUPS | {
     stages.load_inputs,
     stages.load_quantification_references,
     stages.read_ion_tables,
+    stages.begin_report,
     stages.quantify_proteins,
     stages.check_design,
     stages.collect_results,

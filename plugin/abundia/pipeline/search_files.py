@@ -16,7 +16,7 @@ from abundia.errors import InputEmptyError, InputNotFoundError, MissingOptionErr
 from abundia.execution.backends import InProcess
 from abundia.execution.job import current_job
 from abundia.execution.memory import release_memory
-from abundia.execution.workers import backend_of, in_order
+from abundia.execution.workers import in_order
 from abundia.formats.recognition import read_search_result
 from abundia.formats.sequences.fixed_modifications import add_fixed
 from abundia.pipeline.inputs import Source, Sources, as_list, name_of, readable
@@ -34,7 +34,7 @@ def read_search_files(
         raise MissingOptionError("No search results were given. Name at least one file.")
     results, threads = [], min(threads, len(items))
     with current_job() as job:
-        backend = backend_of(job, threads, scheduler)
+        backend = job.backend(threads, scheduler)
 
         def read(item: Source) -> tuple[SearchResult, list[Note]]:
             if isinstance(item, pd.DataFrame):

@@ -1,6 +1,7 @@
 """The stages: each takes the state of a study and returns the next, and changes nothing given."""
 
 from dataclasses import replace
+from functools import partial
 
 from abundia.checks import identifications as checks
 from abundia.checks.designs import check_injections
@@ -12,6 +13,7 @@ from abundia.data.list_cells import accessions_in
 from abundia.data.localisation import with_best_localisation
 from abundia.data.protein_level import is_protein_level
 from abundia.execution.job import current_job
+from abundia.inference.explanation import explain
 from abundia.inference.groups import infer_groups
 from abundia.inference.parsimony import groups_of_ions
 from abundia.options.comparison import ComparisonOptions
@@ -25,6 +27,7 @@ from abundia.pipeline.extraction import checked_spectra, extract_ions
 from abundia.pipeline.gene_sets import read_gene_sets, with_enrichment
 from abundia.pipeline.grouping import given_groups, with_organisms
 from abundia.pipeline.identifications import read_identifications, with_acceptance
+from abundia.pipeline.outputs import start_report
 from abundia.pipeline.pairing import pair_spectra
 from abundia.pipeline.peptides import check_peptide_input
 from abundia.pipeline.quantification import check_method, load_references, quantify_ions
@@ -180,6 +183,13 @@ def infer_proteins(state: StudyState) -> StudyState:
         found.psms, found.decoys, options, state.journal, state.catalogue, features
     )
     return replace(state, inference=inference)
+
+
+def begin_report(state: StudyState) -> StudyState:
+    """From here on, -threads are mostly idle."""
+    inference = state.inference
+    start_report(state.invocation, partial(explain, inference.evidence) if inference else None)
+    return state
 
 
 def select_protein_groups(state: StudyState) -> StudyState:
