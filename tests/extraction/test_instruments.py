@@ -6,7 +6,7 @@ import pytest
 
 from abundia import ExtractionOptions, extract
 from abundia.extraction.acquisition import arrange_scans
-from abundia.extraction.baseline import counting_noise
+from abundia.extraction.baseline import counting_noise, with_baseline
 from abundia.extraction.centroids import Centroider
 from abundia.extraction.traces import IsotopeTraces
 from abundia.formats.spectra.reading import read_spectra
@@ -72,6 +72,16 @@ def test_chemical_noise_is_not_taken_for_absent_ions(intensities):
     absent = np.arange(40) % 3 == 0
     found = intensities(a=trap_scans(3 * ~absent, 2))["a"]
     assert found[absent].count() <= 3 and found[~absent].count() >= 25
+
+
+def test_the_tail_of_a_strong_peak_is_no_baseline():
+    time = np.arange(-12, 12, dtype=np.float32)[:, None]
+    trace = 1e4 * np.exp(-0.5 * (time / 2) ** 2) + np.array([100, 1000], np.float32)
+    ones = np.ones_like(trace)
+    traces = IsotopeTraces(
+        time, trace[None], ones[None], ones, 0 * ones[None], 0 * ones, ones, ones
+    )
+    assert with_baseline(traces).baseline.ravel() == pytest.approx([0, 1000], rel=0.01)
 
 
 def test_a_steady_ion_on_one_isotope_is_subtracted(intensities):

@@ -25,9 +25,9 @@ from abundia.extraction.traces import (
 from abundia.options.extraction import ExtractionOptions
 
 _REACH = 4.5  # sigmas beyond where the apex may lie
-# A peak that runs out of its window is sought further off, centred, and then given more room:
+# A peak that runs out of its window is sought further off, and then given more room:
 # each try's time spread, in typical sigmas, and its widening.
-_RETRIES = ((3, 1.0), (1, 1.0), (1, 3.0))
+_RETRIES = ((3, 1.0), (1, 3.0))
 _GOOD_QUALITY = 0.8  # below it, such a try has run into other ions
 _RETRY_OUTLIER_SHARE = 0.3  # the share of outlying apexes in those tries
 # Ions per block: enough to keep numpy busy, and few enough to stay in the processor's cache.

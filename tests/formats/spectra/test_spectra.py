@@ -99,6 +99,17 @@ def test_a_scan_may_pass_the_xml_parsers_usual_limit(tmp_path):
     assert len(read(tmp_path, f"{text}{peaks}</peaks></scan></mzXML>").mz) == len(mz)
 
 
+def test_values_of_any_length_and_in_any_place_are_read(tmp_path):
+    filters = ["a", "b" * 300, "", "c"]
+    terms = [term(1000512, text) for text in filters]
+    for last in (terms[3], terms[3].replace("<cvParam ", '<cvParam unitName="x" ')):
+        for kept in ([0, 2, 3], [0, 1, 2, 3]):
+            parts = mzml_text([Scan(n) for n in kept]).split("</scan>")
+            stated = [*([*terms[:3], last][n] + "</scan>" for n in kept), ""]
+            text = "".join(part + end for part, end in zip(parts, stated, strict=True))
+            assert read(tmp_path, text).headers["filter"].tolist() == [filters[n] for n in kept]
+
+
 def test_peaks_are_sorted_and_finite(tmp_path):
     scan = Scan(1, np.array([600, np.nan, 400, 500]), np.array([1, 2, 3, np.inf]))
     np.testing.assert_array_equal(read(tmp_path, mzml_text([scan])).peaks(0), [[400, 600], [3, 1]])
