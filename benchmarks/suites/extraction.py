@@ -20,7 +20,7 @@ from benchmarks.simulators.mssimulator import EXAMPLES
 from benchmarks.workspace import BenchmarkError, read, write
 
 SLICES = [name for name in SETS if name.startswith("spectra/")]
-SIMULATED_PROTEINS = 400
+SIMULATED_PROTEINS = 800
 
 
 def by_abundia(psms: pd.DataFrame, spectra: Sequence[Path], match: bool) -> pd.DataFrame:

@@ -51,7 +51,7 @@ def whole_job() -> Rows:
     rows: Rows = []
     for label, study, outputs, few, many in (
         ("counts only", simulated_study(MANY_TABLES), ("out", "out_proteins"), 20, 100),
-        ("with spectra", repeated_study(4), ALL_OUTPUTS, 12, 24),
+        ("with spectra", repeated_study(10), ALL_OUTPUTS, 12, 60),
     ):
         figures = {}
         for runs in (few, many):

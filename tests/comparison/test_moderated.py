@@ -169,3 +169,11 @@ def test_what_a_design_cannot_answer_is_said_once_before_the_data_are_read():
     assert ["no replicate samples" in note.text for note in notes] == [True] + [False] * len(
         notes[1:]
     )
+
+
+def test_with_nothing_to_compare_the_peptide_table_has_its_own_columns():
+    ions = simulate_ions(design_of("aabb"), proteins=20)
+    whole = abundia.compare(ions, design_of("aabb"), peptides=True).peptides
+    half = ions[ions["run"].isin(design_of("aabb")["run"][:2])]
+    empty = abundia.compare(half, design_of("aabb"), peptides=True).peptides
+    assert empty.empty and {"sequence", "usage_q_value"} <= set(empty) <= set(whole)

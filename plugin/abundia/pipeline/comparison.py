@@ -30,7 +30,14 @@ from abundia.options.quantification import QuantificationOptions
 from abundia.pipeline import milac_2011
 from abundia.pipeline.inputs import DRAFT_HINT, Source, load_design, name_of
 from abundia.pipeline.model_summary import in_words, summarise_model
-from abundia.pipeline.peptides import TestedProteins, holds_peptides, peptide_table, site_table
+from abundia.pipeline.peptides import (
+    PEPTIDE_COLUMNS,
+    SITE_COLUMNS,
+    TestedProteins,
+    holds_peptides,
+    peptide_table,
+    site_table,
+)
 from abundia.pipeline.summaries import CALLED, summarise_calls
 from abundia.pipeline.workers import block_map
 from abundia.quantification.model import refit
@@ -124,7 +131,9 @@ def with_comparison(
         empty, used = pd.DataFrame(columns=_COLUMNS), (*used, options)
         analysis = replace(analysis, comparison=empty, adjusted_proteins=analysis.proteins)
         analysis = replace(
-            analysis, peptides=empty if peptides else None, sites=empty if sites else None
+            analysis,
+            peptides=pd.DataFrame(columns=PEPTIDE_COLUMNS) if peptides else None,
+            sites=pd.DataFrame(columns=SITE_COLUMNS) if sites else None,
         )
     if pairs and (models := _models(analysis, pairs, options, journal)):
         analysis = _compared(analysis, ions, models, options, peptides, sites, journal)

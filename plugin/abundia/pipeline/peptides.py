@@ -26,6 +26,9 @@ from abundia.pipeline.workers import block_map
 
 _FIRST = ["case", "control", "log2_fold_change", "p_value", "q_value"]
 _FIRST += ["usage_log2_fold_change", "usage_p_value", "usage_q_value"]
+# What each table starts with, and has even if there is nothing to compare.
+PEPTIDE_COLUMNS = ["sequence", "accession", *_FIRST]
+SITE_COLUMNS = ["accession", "position", "residue", "modification", *_FIRST]
 
 
 def holds_peptides(table: pd.DataFrame, database: Database) -> bool:
@@ -75,7 +78,7 @@ def peptide_table(tested: TestedProteins, forms: PeptideForms, journal: Journal)
     every = np.arange(len(forms.group))
     described = described_peptides(forms, tested.groups)
     table = stacked(described, tested.models.pairs, tested.compare(forms, every, every))
-    return _finished(table, ["sequence", "accession"], ["proteins", "note"], "Peptides", journal)
+    return _finished(table, PEPTIDE_COLUMNS, ["proteins", "note"], "Peptides", journal)
 
 
 def site_table(
@@ -103,14 +106,14 @@ def site_table(
     described = described.sort_values(["accession", "position", "modification"])
     by_site = [pd.DataFrame(found, sites.measured).reindex(described.index) for found in results]
     table = stacked(described, tested.models.pairs, [dict(part.items()) for part in by_site])
-    first, last = list(described.columns[:4]), list(described.columns[4:])
-    return _finished(table, first, last, "Sites", journal)
+    last = [name for name in described if name not in SITE_COLUMNS]
+    return _finished(table, SITE_COLUMNS, last, "Sites", journal)
 
 
 def _finished(
     table: pd.DataFrame, first: list[str], last: list[str], subject: str, journal: Journal
 ) -> pd.DataFrame:
-    first = [*first, *(name for name in _FIRST if name in table)]
+    first = [name for name in first if name in table]
     summarise_calls(table, "q_value", f"{subject} that differ", journal)
     summarise_calls(table, "usage_q_value", f"{subject} that differ beyond their protein", journal)
     if len(table) and table["usage_p_value"].isna().all() and table["p_value"].notna().any():

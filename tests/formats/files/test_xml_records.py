@@ -203,6 +203,14 @@ def test_a_value_is_decoded_as_the_standard_says(tmp_path, encoding):
         assert found == "é &lt; \u03b1\n'a' 5'->3'"
 
 
+@pytest.mark.parametrize("name", ["a.pep.xml", "a.idXML"])
+def test_whole_blocks_may_have_no_hit(tmp_path, name):
+    text = FILES[name](200)
+    last = [*RECORD.finditer(text)][-1].start()
+    text = re.sub(r"<(search_hit|PeptideHit) .*?</\1>", "", text[:last]) + text[last:]
+    assert len(read(tmp_path, name, text)(True).psms) == 1
+
+
 def test_a_query_that_is_repeated_across_blocks_gives_one_psm(tmp_path):
     text = RECORD.sub(lambda match: 3 * match[0], pepxml())
     assert len(read(tmp_path, "a.pep.xml", text)(True).psms) == COUNT

@@ -31,13 +31,7 @@ from abundia.formats.files.xml import (
     xml_encoding,
 )
 from abundia.formats.files.xml_elements import BARE_AMPERSAND, Block, Elements
-from abundia.formats.files.xml_tags import (
-    PADDING,
-    Bytes,
-    NotPlainError,
-    Tags,
-    plain_records,
-)
+from abundia.formats.files.xml_tags import PADDING, Bytes, NotPlainError, Tags, plain_records
 
 Result = TypeVar("Result")
 BLOCK_BYTES = 1 << 24
@@ -100,8 +94,8 @@ def stream_records(
 def _within_limits(tags: Tags, placeholder: Element, limits: Limits) -> bool:
     """Whether the parser would surely have taken a stretch."""
     deepest = max(tags.depth.max(), len([*placeholder.iterancestors()]))
-    starts = tags.starts[np.flatnonzero(tags.depth == 0)]
-    longest = np.diff(starts, append=tags.ends[-1]).max()
+    # A record of fewer bytes than the limit on tags can break neither that nor the one on values.
+    longest = np.diff(tags.starts[tags.depth == 0], append=tags.ends[-1]).max()
     return bool(deepest <= _MAX_DEPTH and (limits.huge or longest <= limits.tags))
 
 
@@ -190,8 +184,5 @@ class _ParsedRecords:
         tags = plain_records(Bytes(markup), 0, end, self._name)
         if not tags or tags.ends[-1] != end - 1:
             raise NotPlainError
-        yield (
-            self._name,
-            self._parent,
-            Block(self._path, self._name, tags, "utf-8", lines).records(),
-        )
+        block = Block(self._path, self._name, tags, "utf-8", lines)
+        yield self._name, self._parent, block.records()

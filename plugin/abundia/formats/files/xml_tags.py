@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from abundia.data.arrays import Flags, Integers
 
-# Bytes are compared eight at a time, so a buffer must be this much longer than its markup.
+# Bytes are read many at a time, so a buffer must be this much longer than its markup.
 PADDING = 256
 _SEARCHED_BYTES = 1 << 19  # at a time, so that they stay in the processor's cache
 _TAG = re.compile(rb'<(?:[^"<>]++|"[^"<]*+")*+>[^<>]*+(?:<|\Z)')
@@ -49,9 +49,7 @@ class Bytes:
 
     def next_of(self, octet: int, positions: Integers, reach: int) -> Integers:
         """Where an octet next stands within `reach` of each position; else the buffer's end."""
-        size = len(self.buffer)
-        if positions.max() + reach > size:
-            return np.full(len(positions), size)
+        size, reach = len(self.buffer), min(reach, PADDING)
         windows = np.ndarray(size - reach + 1, f"V{reach}", self.buffer, strides=(1,))[positions]
         found = positions + (windows.view(np.uint8).reshape(-1, reach) == octet).argmax(axis=1)
         return np.where(self.octets[found] == octet, found, size)
