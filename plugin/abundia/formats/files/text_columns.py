@@ -51,7 +51,7 @@ def plain_numbers(texts: pa.Array) -> Floats | None:
     stated, numbers = filled(texts), np.full(len(texts), np.nan)
     try:
         if stated.any():
-            cast = (texts if stated.all() else texts.filter(stated)).cast(pa.float64())
+            cast = (texts if stated.all() else pc.filter(texts, stated)).cast(pa.float64())
             numbers[stated] = cast.to_numpy()
     except pa.ArrowInvalid:
         return None

@@ -102,8 +102,7 @@ def _cells(column: pd.Series, quoted: Callable[[str], str]) -> Callable[[slice],
         cells, whole = numbers(values), (values == np.rint(values)) & (np.abs(values) < 1e10)
         if not whole.any():
             return cells
-        return pc.replace_with_mask(
-            cells, whole, pc.binary_join_element_wise(cells.filter(whole), ".0", "")
-        )
+        pointed = pc.binary_join_element_wise(pc.filter(cells, whole), ".0", "")
+        return pc.replace_with_mask(cells, whole, pointed)
 
     return with_points

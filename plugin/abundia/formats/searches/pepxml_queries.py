@@ -143,8 +143,9 @@ def _sequences(hits: Elements, search: Search) -> pa.Array:
     )
     sites = text_columns.joined(*(modified.texts(n, required=True) for n in ("position", "mass")))
     sites = text_columns.joined_by_owner(sites, modified.owner, len(hits))
-    stated = text_columns.joined(residues, *termini, sites).filter(changed)
-    return pc.replace_with_mask(residues, changed, hits[changed].mapped(stated, search.sequence))
+    stated = pc.filter(text_columns.joined(residues, *termini, sites), changed)
+    written = hits[changed].mapped(stated, search.sequence)
+    return pc.replace_with_mask(residues, changed, written)
 
 
 def _proteins(hits: Elements) -> pa.Array:
