@@ -13,6 +13,7 @@ QUICK = (
     *("formats/ions/test_vendor", "formats/sequences/test_site"),
     *("formats/searches/test_resc", "formats/searches/test_tool", "formats/searches/test_xml"),
     *("formats/spectra/", "formats/test_mztab", "inference/test_linear", "inference/test_models"),
+    "extraction/test_peak_index",
     *("pipeline/test_annotation", "nodes/test_file_names", "quantification/test_baselines"),
     *(
         "quantification/test_signals",

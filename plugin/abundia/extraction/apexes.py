@@ -26,7 +26,7 @@ _TINY = np.float32(1e-12)
 _SMOOTHING = 0.7  # sigmas: enough to bridge a missed scan, too little to merge two peaks
 # A maximum yields to a higher one if the trace between them stays above this part of its height.
 _MIN_SADDLE = 0.6
-_HALVING_MASS_ERROR = 3.0  # standard deviations
+_HALVING_MASS_ERROR = 3.0  # standard deviations: signal this far off the mass counts half
 _VALLEY = 1.3  # a smoothed trace that rises again by this factor shows more than noise
 
 

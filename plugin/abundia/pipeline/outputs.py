@@ -20,7 +20,7 @@ _EXPLANATION = "explanation"
 
 
 def start_report(invocation: Invocation, explain: Callable[[], pd.DataFrame] | None) -> None:
-    """If a command will write a report, begin its two slowest parts beside the later stages."""
+    """If a command will write a report, begin its checksums and its evidence for the groups."""
     with current_job() as job:
         if "out_report" not in job.outputs:
             return

@@ -1,7 +1,6 @@
 """The stages: each takes the state of a study and returns the next, and changes nothing given."""
 
 from dataclasses import replace
-from functools import partial
 
 from abundia.checks import identifications as checks
 from abundia.checks.designs import check_injections
@@ -13,7 +12,6 @@ from abundia.data.list_cells import accessions_in
 from abundia.data.localisation import with_best_localisation
 from abundia.data.protein_level import is_protein_level
 from abundia.execution.job import current_job
-from abundia.inference.explanation import explain
 from abundia.inference.groups import infer_groups
 from abundia.inference.parsimony import groups_of_ions
 from abundia.options.comparison import ComparisonOptions
@@ -186,9 +184,8 @@ def infer_proteins(state: StudyState) -> StudyState:
 
 
 def begin_report(state: StudyState) -> StudyState:
-    """From here on, -threads are mostly idle."""
-    inference = state.inference
-    start_report(state.invocation, partial(explain, inference.evidence) if inference else None)
+    """Begin the slow parts of a report on the threads that the later stages leave idle."""
+    start_report(state.invocation, state.inference.explain if state.inference else None)
     return state
 
 

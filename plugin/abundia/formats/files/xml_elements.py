@@ -76,6 +76,7 @@ class Elements:
         return inside if len(named) == len(inside) else inside[named]
 
     def children(self, name: str) -> "Elements":
+        """Those of `find` that are directly inside."""
         found, depth = self.find(name), self.block.tags.depth
         return found[depth[found.tags] == depth[self.tags][found.owner] + 1]
 
@@ -153,6 +154,7 @@ class Elements:
         return pa.array(results, kind or pa.string()).take(codes)
 
     def fault(self, row: int, error: Exception) -> InputCorruptError:
+        """The error to raise for a bad value of one of these elements."""
         block = self.block
         records = block.records().tags
         outermost = records[block.tags.depth[records] == 0]
@@ -165,10 +167,8 @@ class Elements:
 
     def _inner_spans(self) -> tuple[Integers, Integers]:
         tags = self.block.tags
-        starts, following = (
-            tags.ends[self.tags] + 1,
-            np.minimum(self.tags + 1, tags.last[self.tags]),
-        )
+        starts = tags.ends[self.tags] + 1
+        following = np.minimum(self.tags + 1, tags.last[self.tags])
         return starts, np.maximum(tags.starts[following], starts)
 
     def _decoded(self, values: pa.Array) -> pa.Array:

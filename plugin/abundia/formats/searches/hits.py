@@ -80,7 +80,7 @@ class PsmCollector:
     def result(
         self, source: str, settings: SearchSettings, main_score: tuple[str, bool] | None = None
     ) -> SearchResult:
-        self.add({"sequence": []}, {})
+        self.add({"sequence": []}, {})  # so that there is a block, even without hits
         self._close_block()
         table = join_tables(self._tables)
         kept = explain_other_fragments((~table.pop("lower")).cumsum(), table["sequence"])
