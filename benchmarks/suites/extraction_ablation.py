@@ -24,7 +24,6 @@ PARTS = {
     "Less weight above the model": ("elution_fit._ABOVE", 3.0),
     "Less weight off the mass": ("elution_fit._OFF_MASS", np.inf),
     "Trust in the peak's core": ("elution_fit._CORE", 0),
-    "The mass, in finding maxima": ("apexes._HALVING_MASS_ERROR", np.inf),
     "Joining ripples": ("apexes._MIN_SADDLE", 1.0),
     "Following peaks": ("features._RETRIES", ()),
     "Refusing far or unsure fits": ("identified._without_doubtful", lambda found, run: found),

@@ -1,9 +1,8 @@
 """Choosing, among the peaks in an ion's traces, the one that is the ion.
 
 Other ions only add signal, so with intensities y_k and shares p_k of the main isotopes, the ion's
-own height is at most u(t) = min_k y_k(t) / p_k, where an absent peak counts as the floor. After
-smoothing, u / (1 + (m / 3)^4) is the signal at the ion's own mass, which has a maximum even on the
-flank of a stronger neighbour. Of its local maxima, the apex is the one with the highest
+own height is at most u(t) = min_k y_k(t) / p_k, where an absent peak counts as the floor. Of the
+local maxima of the smoothed u, the apex is the one with the highest
 
     score = log u - log(1.02 - c) - log(1 + m^2) - b + log p(d),
 
@@ -26,7 +25,6 @@ _TINY = np.float32(1e-12)
 _SMOOTHING = 0.7  # sigmas: enough to bridge a missed scan, too little to merge two peaks
 # A maximum yields to a higher one if the trace between them stays above this part of its height.
 _MIN_SADDLE = 0.6
-_HALVING_MASS_ERROR = 3.0  # standard deviations: signal this far off the mass counts half
 _VALLEY = 1.3  # a smoothed trace that rises again by this factor shows more than noise
 
 
@@ -84,8 +82,7 @@ def choose_apexes(
         - np.minimum(preceding, 1)
         + contaminated_log_density(traces.time / time_spread, outlier_share)
     )
-    on_mass = height / (1 + (error2 / _HALVING_MASS_ERROR**2) ** 2)
-    point, ion = _best_maximum(on_mass, score), np.arange(len(scale))
+    point, ion = _best_maximum(height, score), np.arange(len(scale))
     time = traces.time[point, ion]
     same = _same_peak(height, point)
     return Apexes(
