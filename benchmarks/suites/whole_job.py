@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
 
@@ -90,17 +91,18 @@ def accuracy() -> Rows:
 
 
 def threads() -> Rows:
-    """Needs an idle machine."""
-    seconds, outputs = {}, set()
+    """Medians of three, taken in turn. Needs an idle machine."""
+    times, outputs = {1: [], 2: []}, set()
     with tempfile.TemporaryDirectory() as scratch:
         words = job(simulated_study(SIX_RUNS), Path(scratch), ALL_OUTPUTS)
-        for count in (1, 2):
+        for count in 3 * [*times]:
             start = time.perf_counter()
             abundia(*words, "-threads", count)
-            seconds[count] = time.perf_counter() - start
+            times[count].append(time.perf_counter() - start)
             outputs.add(tuple(path.read_bytes() for path in sorted(Path(scratch).glob("*.tsv"))))
     if len(outputs) > 1:
         raise BenchmarkError("The results depend on -threads.")
+    seconds = {count: median(taken) for count, taken in times.items()}
     return [
         {"`-threads`": count, "Wall time, s": f"{taken:.1f}", "Speed": f"{seconds[1] / taken:.2f}"}
         for count, taken in seconds.items()
