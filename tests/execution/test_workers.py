@@ -204,3 +204,12 @@ def test_a_failure_does_not_wait_for_busy_workers(recwarn):
         job.threads = 2
         list(map_tasks(task, [0, 1e6, 1e6, 1e6]))
     assert not multiprocessing.active_children() and not recwarn
+
+
+def test_a_tuned_process_that_used_pyopenms_ends_without_a_word():
+    script = (
+        "from abundia.execution.memory import tune_allocation; tune_allocation();"
+        "from abundia.data.modifications import mass_of; mass_of('Sulfo')"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -1,6 +1,5 @@
 """Giving freed memory back to the system, and not looking for it too often."""
 
-import atexit
 import ctypes
 import gc
 import sys
@@ -29,7 +28,6 @@ def tune_allocation() -> None:
     file or of a fit fresh pages, which takes longer than the work on them.
     """
     gc.set_threshold(50_000)
-    atexit.register(gc.freeze)  # or Python spends a quarter of a second on freeing its modules
     if sys.platform == "linux":
         with suppress(OSError, AttributeError):
             ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 1 << 22)
