@@ -124,6 +124,7 @@ def worker_died(subject: object) -> InputCorruptError:
 
 
 def _import(module: str) -> None:
+    """Gives nothing back, since a module cannot be pickled."""
     importlib.import_module(module)
 
 

@@ -168,9 +168,8 @@ def trace_ions(grid: TimeGrid, targets: Targets, calibration: Calibration) -> Is
     total, scans = summed(hits.intensity), grid.scans[bins]
     divisor = total.clip(1e-20, np.inf)
     error, free = summed(hits.intensity * hits.offset) / divisor, np.abs(slack, dtype="f4")[:, None]
-    error = (error - np.minimum(np.maximum(error, -free), free)) * (1e6 / mz[:, None]).astype(
-        np.float32
-    )
+    error -= np.minimum(np.maximum(error, -free), free)
+    error *= (1e6 / mz[:, None]).astype(np.float32)
     mobility = None
     if hits.mobility is not None:
         mobility = summed(hits.intensity * hits.mobility)[1] / divisor[1]

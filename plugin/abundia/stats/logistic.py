@@ -96,13 +96,8 @@ def fit_logistic(
 
 def _log_likelihood(eta: Floats, y: Floats, asymptote: float) -> Floats:
     """Per row, but for a constant."""
-    success = _softplus(eta - np.log(asymptote)) if asymptote else eta
-    return y * success - _softplus(eta)
-
-
-def _softplus(x: Floats) -> Floats:
-    """ln(1 + e^x), in half the time of `np.logaddexp`."""
-    return x.clip(0, np.inf) + np.log(1 + np.exp(-np.abs(x)))
+    success = np.logaddexp(np.log(asymptote), eta) if asymptote else eta
+    return y * success - np.logaddexp(0, eta)
 
 
 def _derivatives(eta: Floats, y: Floats, asymptote: float) -> tuple[Floats, Floats]:

@@ -40,10 +40,6 @@ class NamedValues:
             pa.concat_arrays([self.texts, other.texts]),
         )
 
-    @property
-    def distinct_names(self) -> list[str]:
-        return self._coded[1]
-
     def of(self, hits: Integers) -> "NamedValues":
         """Those of some distinct hits, in the order given."""
         if np.array_equal(hits, np.arange(self.count)):

@@ -189,24 +189,15 @@ class _Scans:
         self._keep_waiting()
         stated = pd.DataFrame({name: np.concatenate(v) for name, v in self._numbers.items()})
         texts = {name: pa.chunked_array(parts, pa.string()) for name, parts in self._texts.items()}
-        headers = (
-            pa.table(texts)
-            .to_pandas(use_threads=False)
-            .assign(
-                level=stated["level"].clip(0, 99).astype(int),
-                points=stated["points"].astype(int),
-                precursor_mz=stated["selected_mz"].fillna(stated["target_mz"]),
-                isolation_width=_isolation_width(stated),
-                **stated[
-                    [
-                        "retention_time",
-                        "polarity",
-                        "precursor_charge",
-                        "faims_voltage",
-                        "ion_mobility",
-                    ]
-                ],
-            )
+        headers = pa.table(texts).to_pandas(use_threads=False)
+        headers = headers.assign(
+            level=stated["level"].clip(0, 99).astype(int),
+            points=stated["points"].astype(int),
+            precursor_mz=stated["selected_mz"].fillna(stated["target_mz"]),
+            isolation_width=_isolation_width(stated),
+            **stated[
+                ["retention_time", "polarity", "precursor_charge", "faims_voltage", "ion_mobility"]
+            ],
         )
         mz, intensity, *mobility = self._peaks.arrays()
         offsets, windows = np.array(self._peaks.offsets), np.concatenate(self._windows)
